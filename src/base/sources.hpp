@@ -1,0 +1,47 @@
+// The one reader of users' text: decodes files to UTF-8 and maps spans to lines and columns.
+#pragma once
+
+#include <deque>
+#include <string>
+#include <string_view>
+
+#include "base/span.hpp"
+
+namespace trimtab::base {
+
+enum class Encoding : std::uint8_t { utf8, utf8_bom, utf16_little, utf16_big, windows1252 };
+
+struct SourceFile {
+  std::string name;
+  /// UTF-8 without a byte-order mark. Line ends are as they were in the file.
+  std::string text;
+  Encoding encoding = Encoding::utf8;
+};
+
+/// Both count from 1; columns count characters.
+struct Position {
+  std::uint32_t line = 0;
+  std::uint32_t column = 0;
+};
+
+class Sources {
+public:
+  /// Reads and decodes a file. Throws `Error` if it is unreadable, too large or not text.
+  FileId load(const std::string& path);
+
+  /// Decodes `bytes` as if they had been read from a file called `name`.
+  FileId add(std::string name, std::string_view bytes);
+
+  /// The reference stays valid as files are added.
+  [[nodiscard]] const SourceFile& file(FileId id) const;
+  [[nodiscard]] std::string_view text(Span span) const;
+  [[nodiscard]] Position position(Span span) const;
+
+private:
+  std::deque<SourceFile> files_;
+};
+
+/// The inverse of decoding: the bytes that a file with this text and encoding holds.
+std::string encode(std::string_view text, Encoding encoding);
+
+}  // namespace trimtab::base
