@@ -3,6 +3,7 @@
 
 #include <exception>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "base/span.hpp"
@@ -64,9 +65,13 @@ public:
 
 private:
   std::vector<Diagnostic> all_;
+  /// Positions in `all_`, by a hash of what makes a message a repeat.
+  std::unordered_multimap<std::size_t, std::size_t> seen_;
+  bool has_errors_ = false;
 };
 
 /// `file:line:column: error: text [code]`, the line with a caret, the notes and the help.
+/// Ends with a newline, as does `render_json`.
 std::string render(const Diagnostic& diagnostic, const Sources& sources);
 
 /// The same as one line of JSON, for editors.

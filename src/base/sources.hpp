@@ -4,12 +4,22 @@
 #include <deque>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/span.hpp"
 
 namespace trimtab::base {
 
-enum class Encoding : std::uint8_t { utf8, utf8_bom, utf16_little, utf16_big, windows1252 };
+/// UTF-16 has a byte-order mark unless it is `unmarked`.
+enum class Encoding : std::uint8_t {
+  utf8,
+  utf8_bom,
+  utf16_little,
+  utf16_big,
+  windows1252,
+  utf16_little_unmarked,
+  utf16_big_unmarked,
+};
 
 struct SourceFile {
   std::string name;
@@ -36,9 +46,13 @@ public:
   [[nodiscard]] const SourceFile& file(FileId id) const;
   [[nodiscard]] std::string_view text(Span span) const;
   [[nodiscard]] Position position(Span span) const;
+  /// The line on which `span` begins, without its line end.
+  [[nodiscard]] Span line(Span span) const;
 
 private:
   std::deque<SourceFile> files_;
+  /// For each file, the offset at which each of its lines begins.
+  std::vector<std::vector<std::uint32_t>> line_starts_;
 };
 
 /// The inverse of decoding: the bytes that a file with this text and encoding holds.
