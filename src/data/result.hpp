@@ -35,7 +35,7 @@ public:
   virtual void finish() = 0;
 
   /// Leaves the file as it was, and keeps the rows so far in NAME.partial.EXT. Returns that path,
-  /// or "" for a stream.
+  /// or "" for a stream or if there are no rows to keep.
   virtual std::string abandon() = 0;
 };
 

@@ -39,8 +39,22 @@ public:
   [[nodiscard]] std::optional<double> next_time(double time) const;
 
 private:
+  /// The rows from `first` up to, and without, `last` are at a time. If there are none, both are
+  /// the first row after it.
+  struct Rows {
+    std::size_t first = 0;
+    std::size_t last = 0;
+  };
+
+  [[nodiscard]] Rows rows_at(double time) const;
+  [[nodiscard]] double rounding_at(double time, std::size_t next_row) const;
+
   std::vector<std::string> names_;
+  std::vector<base::Span> name_spans_;
   std::vector<double> times_;
+  /// Row by row.
+  std::vector<double> cells_;
+  std::vector<base::Span> cell_spans_;
 };
 
 }  // namespace trimtab::data

@@ -1,0 +1,2 @@
+trimtab_library(data PUBLIC trimtab::base)
+trimtab_tests(data trimtab::data)
