@@ -169,6 +169,18 @@ public:
   /// Compares structure, and ignores spans.
   bool operator==(const Expr& other) const;
 
+  /// Takes constant time. False only where the iterator does not occur; `mentions` is exact.
+  [[nodiscard]] bool may_mention(IteratorId iterator) const;
+  /// Whether the node is large and has several owners, so that a pass that would take exponential
+  /// time on shared subtrees should remember its result, with `identity` as the key.
+  [[nodiscard]] bool worth_remembering() const;
+  [[nodiscard]] const void* identity() const { return node_.get(); }
+
+  /// One element of a whole `Reference` or `Local`, which remembers that whole.
+  static Expr subscripted(Expr whole, std::vector<Expr> subscripts, base::Span span);
+  /// What `subscripted` was given; null for a node that was made in any other way.
+  [[nodiscard]] const Expr& whole() const;
+
 private:
   struct Node;
   std::shared_ptr<const Node> node_;

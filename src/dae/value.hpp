@@ -18,7 +18,14 @@ using Shape = std::vector<std::int64_t>;
 /// In a `Shape`: a size that is known only while a function runs.
 constexpr std::int64_t unknown_size = -1;
 
+/// `unknown_size` where that depends on one. Saturates rather than overflows.
 std::int64_t element_count(const Shape& shape);
+
+/// Whether one array could have both shapes, either of which may hold `unknown_size`.
+bool compatible(const Shape& left, const Shape& right);
+
+/// Such as "Real" or "Integer[2, :]".
+std::string describe(Type type, const Shape& shape = {});
 
 /// What the constructor of an external object returned. The last owner destroys it.
 using Object = std::shared_ptr<void>;
@@ -49,6 +56,10 @@ public:
   [[nodiscard]] bool boolean(std::int64_t offset = 0) const;
   [[nodiscard]] const std::string& string(std::int64_t offset = 0) const;
 
+  /// The same value as `type`, which is its own type or, for Integers, Real.
+  [[nodiscard]] Value converted(Type type) const;
+
+  /// A NaN equals a NaN.
   bool operator==(const Value& other) const;
 
 private:
