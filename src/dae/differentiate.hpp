@@ -25,8 +25,13 @@ public:
   Expr derivative(const Expr& expr, const LeafDerivative& leaf);
 
 private:
+  /// A call of the function that gives the derivatives of the Real outputs of `call`.
+  Expr derivative_call(const Expr& call, const std::vector<Expr>& tangents);
+  FunctionId derived(FunctionId original, const std::vector<bool>& varying);
+
   Model* model_;
-  std::map<FunctionId, FunctionId> derived_;
+  /// By the original, and which of its inputs vary.
+  std::map<std::pair<FunctionId, std::vector<bool>>, FunctionId> derived_;
 };
 
 }  // namespace trimtab::dae
