@@ -2,8 +2,10 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "kernel/program.hpp"
@@ -25,6 +27,7 @@ public:
   BufferId argument(std::string name, Type type, std::int64_t size);
   BufferId local(std::string name, Type type, std::int64_t size = 1);
 
+  /// Constants are kept at the top of the function, so they are visible everywhere in it.
   Value constant(Type type, Bits bits);
   Value f64(double value);
   Value i64(std::int64_t value);
@@ -85,8 +88,17 @@ public:
   void note(std::string text);
 
 private:
+  Value compute(Op op, Type result, std::vector<Value> operands);
+  /// The statements that `write` adds.
+  Block nested(const std::function<void()>& write);
+  void append(Statement statement) { function_.body.push_back(std::move(statement)); }
+
   Program* program_;
+  /// Its body is the block being written.
   Function function_;
+  Block constants_;
+  std::map<std::pair<Type, Bits>, Value> constant_values_;
+  std::vector<std::optional<Bits>> known_;
 };
 
 }  // namespace trimtab::kernel

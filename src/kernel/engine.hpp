@@ -21,6 +21,9 @@ struct Layout {
 
 Layout layout_of(const Program& program);
 
+/// Extends `layout` by the buffers with this storage. Engines place their temporaries with it.
+void place_buffers(const Program& program, Storage storage, Layout& layout);
+
 /// Answers a program's `HostCall`s.
 class Host {
 public:

@@ -181,6 +181,11 @@ struct Function {
   bool cold = false;
   /// Its rounding is part of its meaning: no pass may contract its arithmetic, wherever it is put.
   bool exact = false;
+
+  [[nodiscard]] Type type(Value value) const { return values[index_of(value)]; }
+
+  /// A new value, which some statement has yet to set.
+  Value add(Type type);
 };
 
 struct Program {
@@ -197,6 +202,21 @@ struct Program {
 
 /// In memory; a Boolean takes one byte.
 std::size_t size_of(Type type);
+std::size_t size_of(const Buffer& buffer);
+
+constexpr bool is_float(Type type) {
+  return type == Type::f32 || type == Type::f64;
+}
+constexpr bool is_integer(Type type) {
+  return type != Type::boolean && !is_float(type);
+}
+constexpr bool is_comparison(Op op) {
+  return op >= Op::less && op <= Op::not_equal;
+}
+
+/// As `print` writes them.
+const char* name_of(Type type);
+const char* name_of(Op op);
 
 /// One readable text for the whole program.
 std::string print(const Program& program);

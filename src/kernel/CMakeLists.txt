@@ -1,0 +1,2 @@
+trimtab_library(kernel PUBLIC trimtab::base)
+trimtab_tests(kernel trimtab::kernel)
