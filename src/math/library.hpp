@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <string>
 #include <vector>
 
 #include "kernel/builder.hpp"
@@ -27,7 +28,8 @@ public:
 private:
   kernel::Program* program_;
   bool fused_;
-  std::map<Function, kernel::FunctionId> added_;
+  /// By name, slow paths too.
+  std::map<std::string, kernel::FunctionId> added_;
 };
 
 }  // namespace trimtab::math
