@@ -1,0 +1,53 @@
+# Short names for the usual jobs. Each installs the packages it lacks, and CMake does the building.
+
+INSTALL := scripts/install-packages
+JOBS := $(shell getconf _NPROCESSORS_ONLN)
+CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS)
+SOURCES := find src tests bench -name '*.[ch]pp' -o -name '*.[ch]'
+MOTOR := build/trimtab simulate examples/dc-motor/DcMotor.mo
+
+.PHONY: all demo test lint format bench sanitise clean
+.NOTPARALLEL:
+
+all:
+	@$(INSTALL) build
+	cmake --preset release --log-level=WARNING -DTRIMTAB_TESTS=OFF
+	cmake --build build
+
+demo: all
+	@mkdir -p build/demo
+	$(MOTOR) -o build/demo/dc-motor.csv
+	$(MOTOR) -o build/demo/dc-motor.svg \
+	  --record reference --record speed --record current --record voltage
+	@echo "The result is in build/demo/dc-motor.csv, and its plot in build/demo/dc-motor.svg."
+
+test:
+	@$(INSTALL) build test
+	cmake --preset release --log-level=WARNING -DTRIMTAB_TESTS=ON
+	cmake --build build
+	$(CTEST) --test-dir build
+
+lint:
+	@$(INSTALL) build test bench format lint
+	$(SOURCES) | xargs clang-format-19 --dry-run --Werror
+	cmake --preset debug --log-level=WARNING
+	$(SOURCES) | grep -E '\.c(pp)?$$' | xargs -n 1 -P $(JOBS) \
+	  clang-tidy-19 --quiet -p build-debug --extra-arg=-fno-caret-diagnostics
+
+format:
+	@$(INSTALL) format
+	$(SOURCES) | xargs clang-format-19 -i
+
+bench: all
+	@$(INSTALL) bench
+	cmake --build build --target pendulum_star_bench
+	build/bench/pendulum_star_bench build/trimtab examples/pendulum-star/PendulumStar.mo build/bench
+
+sanitise:
+	@$(INSTALL) build test
+	cmake --preset sanitise --log-level=WARNING
+	cmake --build build-sanitise
+	$(CTEST) --test-dir build-sanitise
+
+clean:
+	rm -rf build build-debug build-sanitise
