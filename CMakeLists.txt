@@ -22,3 +22,5 @@ foreach(folder base dae kernel data externals modelica analysis math lower backe
     add_subdirectory(src/${folder})
   endif()
 endforeach()
+
+add_subdirectory(bench EXCLUDE_FROM_ALL)

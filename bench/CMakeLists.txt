@@ -1,0 +1,23 @@
+add_executable(pendulum_star_bench pendulum_star_bench.cpp)
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(pendulum_star_bench PRIVATE trimtab::data nlohmann_json::nlohmann_json)
+
+# Trimtab compiles a model for one size, so each peer is compiled for each size too.
+foreach(size 6 1024 100000)
+  add_executable(plain_${size} plain.c)
+  add_executable(odeint_${size} odeint.cpp)
+  foreach(peer plain_${size} odeint_${size})
+    target_compile_definitions(${peer} PRIVATE SIZE=${size} NDEBUG)
+    # Contraction is gcc's default, which the rest of the project turns off.
+    target_compile_options(${peer} PRIVATE -O3 -march=native -ffp-contract=fast)
+    target_link_libraries(${peer} PRIVATE m)
+    set_target_properties(${peer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_dependencies(pendulum_star_bench ${peer})
+  endforeach()
+endforeach()
+
+set_target_properties(pendulum_star_bench PROPERTIES
+                      RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+# One size of each peer is enough to lint.
+set_target_properties(plain_1024 plain_100000 odeint_1024 odeint_100000 PROPERTIES
+                      EXPORT_COMPILE_COMMANDS OFF)
