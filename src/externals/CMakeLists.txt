@@ -1,0 +1,2 @@
+trimtab_library(externals PUBLIC trimtab::dae)
+trimtab_tests(externals trimtab::externals)
