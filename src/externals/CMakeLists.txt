@@ -1,2 +1,3 @@
-trimtab_library(externals PUBLIC trimtab::dae)
+find_package(Eigen3 REQUIRED NO_MODULE)
+trimtab_library(externals PUBLIC trimtab::dae PRIVATE Eigen3::Eigen)
 trimtab_tests(externals trimtab::externals)
