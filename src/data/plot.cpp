@@ -166,9 +166,9 @@ private:
 
   void draw_heading() {
     bottom_ = border + 12;
-    right_ = x_at(1) + widest_label(time_) / 2;
-    put_text(left_, bottom_, R"(font-size="16" font-weight="bold")",
-             shorten(plot_->title, title_characters));
+    const std::string title = shorten(plot_->title, title_characters);
+    right_ = std::max(x_at(1) + widest_label(time_) / 2, left_ + 1.5 * width_of(title));
+    put_text(left_, bottom_, R"(font-size="16" font-weight="bold")", title);
     for (const std::string& remark : plot_->remarks) {
       bottom_ += line_height;
       put_text(left_, bottom_, R"(fill="#555")", remark);

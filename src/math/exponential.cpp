@@ -90,8 +90,9 @@ Real tanh(Real x) {
   const Exponential power = expand(to_pair(2.0 * at_most(abs(x), 20)));
   const Real unit = power_of_two(power.n);
   const auto power_plus = [&](double offset) {
-    const Pair head = exact_sum(unit + offset, unit * power.excess.high);
-    return normalised({head.high, multiply_add(unit, power.excess.low, head.low)});
+    const Pair whole = exact_sum(unit, RealOperand(offset).in(x.context));
+    const Pair head = exact_sum(whole.high, unit * power.excess.high);
+    return normalised({head.high, multiply_add(unit, power.excess.low, head.low + whole.low)});
   };
   return copy_sign(rounded(power_plus(-1) / power_plus(1)), x);
 }

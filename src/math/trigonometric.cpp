@@ -84,7 +84,7 @@ Real wide_sin(Real x, Real n, Integer parity, const Routine& slow_path) {
   const Real size = multiply_add(abs(r) * square, polynomial(square, constants::sin_wide), abs(r));
 
   // Rounding can lift the peak above 1, where a model's asin or sqrt(1 - s^2) would fail.
-  const Real fast = flip_sign(at_most(size, 1), bits_of(r) ^ (parity << 63));
+  const Real fast = copy_sign(at_most(size, 1), flip_sign(r, parity << 63));
   return fast_or_slow(is_well_reduced(x, r), fast, slow_path, {x});
 }
 
