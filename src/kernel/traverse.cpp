@@ -1,5 +1,7 @@
 #include "kernel/traverse.hpp"
 
+#include <algorithm>
+
 namespace trimtab::kernel {
 namespace {
 
@@ -24,6 +26,14 @@ std::size_t weight_of(const Block& block) {
   std::size_t weight = 0;
   walk(block, [&](const Statement& statement) { weight += is<Constant, Note>(statement) ? 0 : 1; });
   return weight;
+}
+
+bool has_break(const Block& block) {
+  return std::any_of(block.begin(), block.end(), [](const Statement& statement) {
+    const auto* branch = as<If>(statement);
+    return is<Break>(statement) ||
+           (branch != nullptr && (has_break(branch->then) || has_break(branch->otherwise)));
+  });
 }
 
 std::vector<FunctionId> callees_first(const Program& program) {

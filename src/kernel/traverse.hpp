@@ -141,6 +141,9 @@ void for_each_buffer(AnyStatement& statement, Visit visit) {
 /// The number of statements at any depth, constants and notes aside.
 std::size_t weight_of(const Block& block);
 
+/// Whether a `Break` in the body of a loop leaves that loop.
+bool has_break(const Block& block);
+
 /// The functions that entry points reach, each after all that it calls.
 std::vector<FunctionId> callees_first(const Program& program);
 

@@ -113,11 +113,17 @@ private:
       return false;
     }
 
-    // The second look finds what one iteration does to the next.
-    const std::size_t weight = tally_.weight;
-    const bool fits = check(loop.body);
-    tally_.weight = weight;
-    return fits && check(loop.body);
+    // A later iteration of the inner loop comes after all that an earlier one did.
+    const Effects effects = analysis_->effects_of(loop.body);
+    for (const Access& access : effects.accesses) {
+      if (!access.writes) {
+        read_.insert(access.buffer);
+      }
+    }
+    for (const Access& access : effects.accesses) {
+      tally_.committed = tally_.committed || (access.writes && read_.contains(access.buffer));
+    }
+    return check(loop.body);
   }
 
   bool check(const Call& call) {
