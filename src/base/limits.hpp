@@ -17,6 +17,8 @@ constexpr std::int64_t array_elements = 100'000'000;
 constexpr std::int64_t expanded_equations = 1'000'000;
 /// Statements and array elements that one evaluation may take while translating.
 constexpr std::int64_t evaluation_steps = 50'000'000;
+/// Of one algebraic loop, after tearing. Its matrix is dense.
+constexpr std::int64_t loop_unknowns = 2'000;
 constexpr std::int64_t while_iterations = 100'000'000;
 constexpr std::int64_t instance_bytes = std::int64_t{8} << 30;
 /// The stack on which translation runs, which the depths above fit into.

@@ -227,6 +227,8 @@ struct Variable {
   /// The names of an enumeration's values.
   std::vector<std::string> literals;
   base::Span span;
+  /// The declaration of the model's own component that holds it, if one does.
+  base::Span outermost;
 };
 
 struct Experiment {
