@@ -118,6 +118,10 @@ Value Frame::invariant(const Expr& expr) {
 }
 
 Value Frame::value(const Expr& expr) {
+  // Most arguments are whole locals.
+  if (expr.as<Local>() != nullptr && expr.operands().empty()) {
+    return storage(expr);
+  }
   if (expr.is_scalar()) {
     return Value(scalar(expr));
   }
