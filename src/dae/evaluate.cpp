@@ -296,8 +296,8 @@ Value Frame::output(const Call& call, const Expr& expr) {
   const bool reusable = function.output_count > 1 || (repeating_ > 0 && call.site == 0);
   const auto run = [&] { return outputs(expr); };
   const std::size_t chosen = index_of(call.output);
-  Value result =
-      reusable ? remembered(all_outputs(call, expr), run)[chosen] : std::move(run()[chosen]);
+  const std::vector<Value> all = reusable ? remembered(all_outputs(call, expr), run) : run();
+  const Value& result = all[chosen];
 
   if (!compatible(result.shape(), expr.shape())) {
     base::fail(

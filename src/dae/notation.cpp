@@ -312,8 +312,8 @@ std::string print(const Expr& expr, const Model& model) {
 std::string element_name(const Model& model, const Reference& reference, std::int64_t offset) {
   const Variable& variable = model[reference.variable];
   std::string subscripts;
-  for (auto size = variable.shape.rbegin(); size != variable.shape.rend(); ++size) {
-    const std::int64_t divisor = std::max<std::int64_t>(*size, 1);
+  for (std::size_t dimension = variable.shape.size(); dimension-- > 0;) {
+    const std::int64_t divisor = std::max<std::int64_t>(variable.shape[dimension], 1);
     subscripts = std::to_string((offset % divisor) + 1)
                      .append(subscripts.empty() ? "]" : ",")
                      .append(subscripts);
