@@ -2,10 +2,14 @@
 
 #include <llvm/Support/MemoryBuffer.h>
 
+#include <atomic>
+#include <future>
+#include <thread>
 #include <vector>
 
 #include "backend/jit/linker.hpp"
 #include "backend/jit/machine.hpp"
+#include "backend/jit/split.hpp"
 #include "kernel/traverse.hpp"
 
 namespace trimtab::backend::jit {
@@ -13,43 +17,90 @@ namespace {
 
 using namespace kernel;
 
-Unit make_unit(const Program& program) {
-  Unit unit{&program, Summaries(program), layout_of(program)};
-  for (const FunctionId id : callees_first(program)) {
-    unit.summaries.summarise(program, id);
+/// Each module costs a millisecond or two of setting up, which has to stay small beside its work.
+constexpr std::size_t module_cost = 4000;
+
+Unit make_unit(Program program, const std::string& processor) {
+  Layout layout = layout_of(program);
+  const std::size_t host_offset = layout.bytes;
+  layout.bytes += sizeof(Host*);
+
+  const std::vector<BufferId> shared = split_long_functions(program);
+  place_buffers(program, Storage::local, layout);
+  for (const BufferId id : shared) {
+    program.buffers[index_of(id)].storage = Storage::instance;
   }
 
-  unit.host_offset = unit.layout.bytes;
-  unit.layout.bytes += sizeof(Host*);
-  place_buffers(program, Storage::local, unit.layout);
-  return unit;
+  Summaries summaries(program);
+  for (const FunctionId id : callees_first(program)) {
+    summaries.summarise(program, id);
+  }
+  return {std::move(program), std::move(summaries), std::move(layout), host_offset,
+          Machine(processor, true).lanes()};
 }
 
-/// Hot and cold functions go through LLVM apart, since its effort is set for a whole module.
-template <class Visit>
-void for_each_module(Unit& unit, const std::string& processor, Visit visit) {
+/// Functions that go through LLVM together. Its effort is set for a whole module.
+struct Module {
+  bool cold = false;
+  std::vector<FunctionId> functions;
+};
+
+std::vector<Module> group_into_modules(const Program& program) {
+  std::vector<Module> modules;
   for (const bool cold : {false, true}) {
-    std::vector<FunctionId> functions = callees_first(*unit.program);
-    std::erase_if(functions, [&](FunctionId id) { return (*unit.program)[id].cold != cold; });
-    if (!functions.empty()) {
-      const Machine machine(processor, cold);
-      unit.lanes = machine.lanes();
-      visit(machine, functions);
+    std::size_t cost = module_cost;
+    for (const FunctionId id : callees_first(program)) {
+      if (program[id].cold != cold) {
+        continue;
+      }
+      if (cost >= module_cost) {
+        modules.push_back({cold});
+        cost = 0;
+      }
+      modules.back().functions.push_back(id);
+      cost += cost_of(program[id].body);
     }
   }
+  return modules;
+}
+
+using Object = std::unique_ptr<llvm::MemoryBuffer>;
+
+/// The objects do not depend on the number of threads.
+std::vector<Object> compile_in_parallel(const Unit& unit, const std::string& processor) {
+  const std::vector<Module> modules = group_into_modules(unit.program);
+  std::vector<Object> objects(modules.size());
+  std::atomic<std::size_t> taken = 0;
+  const auto work = [&] {
+    for (std::size_t next = taken++; next < modules.size(); next = taken++) {
+      objects[next] = Machine(processor, modules[next].cold).compile(unit, modules[next].functions);
+    }
+  };
+
+  const std::size_t threads =
+      std::min<std::size_t>(std::thread::hardware_concurrency(), modules.size());
+  std::vector<std::future<void>> others;
+  while (others.size() + 1 < threads) {
+    others.push_back(std::async(work));
+  }
+  work();
+  for (std::future<void>& other : others) {
+    other.get();
+  }
+  return objects;
 }
 
 class NativeEngine final : public Engine {
 public:
   NativeEngine(const Program& program, const std::string& processor)
       : entries_(program.functions.size()) {
-    Unit unit = make_unit(program);
+    const Unit unit = make_unit(program, processor);
     bytes_ = unit.layout.bytes;
     host_offset_ = unit.host_offset;
 
-    for_each_module(unit, processor, [&](const Machine& machine, const auto& functions) {
-      linker_.add(machine.compile(unit, functions));
-    });
+    for (Object& object : compile_in_parallel(unit, processor)) {
+      linker_.add(std::move(object));
+    }
     for (std::size_t id = 0; id < entries_.size(); ++id) {
       if (program.functions[id].entry) {
         entries_[id] =
@@ -89,11 +140,11 @@ std::unique_ptr<Engine> compile(const Program& program, const std::string& proce
 }
 
 std::string print_llvm(const Program& program) {
-  Unit unit = make_unit(program);
+  const Unit unit = make_unit(program, "");
   std::string text;
-  for_each_module(unit, "", [&](const Machine& machine, const auto& functions) {
-    text += machine.print(unit, functions);
-  });
+  for (const Module& module : group_into_modules(unit.program)) {
+    text += Machine("", module.cold).print(unit, module.functions);
+  }
   return text;
 }
 

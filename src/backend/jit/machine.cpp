@@ -1,6 +1,9 @@
 #include "backend/jit/machine.hpp"
 
 #include <llvm/Analysis/TargetTransformInfo.h>
+#include <llvm/CodeGen/MachineModuleInfo.h>
+#include <llvm/CodeGen/Passes.h>
+#include <llvm/CodeGen/TargetPassConfig.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
@@ -51,6 +54,30 @@ void tidy(llvm::Module& module, const llvm::TargetMachine& target) {
   passes.run(module);
 }
 
+/// LLVM's usual code generator, less the passes that cost far more time than they save.
+void generate(llvm::Module& module, llvm::LLVMTargetMachine& target, llvm::raw_pwrite_stream& out) {
+  llvm::legacy::PassManager passes;
+  llvm::TargetPassConfig* config = target.createPassConfig(passes);
+  auto* machine_code = new llvm::MachineModuleInfoWrapperPass(&target);
+  passes.add(config);
+  passes.add(machine_code);
+
+  // Both schedulers are quadratic in the length of a block, and the processor reorders anyway.
+  config->disablePass(&llvm::MachineSchedulerID);
+  config->disablePass(&llvm::PostRASchedulerID);
+  config->setDisableVerify(true);
+
+  const bool failed = config->addISelPasses();
+  config->addMachinePasses();
+  config->setInitialized();
+  if (failed || target.addAsmPrinter(passes, out, nullptr, llvm::CodeGenFileType::ObjectFile,
+                                     machine_code->getMMI().getContext())) {
+    base::internal_error("jit: LLVM cannot write object files for this host");
+  }
+  passes.add(llvm::createFreeMachineFunctionPass());
+  passes.run(module);
+}
+
 }  // namespace
 
 Machine::Machine(const std::string& processor, bool quick) : quick_(quick) {
@@ -58,10 +85,10 @@ Machine::Machine(const std::string& processor, bool quick) : quick_(quick) {
   options.AllowFPOpFusion = llvm::FPOpFusion::Strict;
 
   const bool is_host = processor.empty();
-  target_.reset(native_target().createTargetMachine(
+  target_.reset(static_cast<llvm::LLVMTargetMachine*>(native_target().createTargetMachine(
       llvm::sys::getProcessTriple(), is_host ? llvm::sys::getHostCPUName() : processor,
       is_host ? host_features() : "", options, llvm::Reloc::PIC_, llvm::CodeModel::Small,
-      quick ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Default));
+      quick ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Default)));
 }
 
 Machine::~Machine() = default;
@@ -119,11 +146,7 @@ std::unique_ptr<llvm::MemoryBuffer> Machine::compile(
 
   llvm::SmallVector<char, 0> object;
   llvm::raw_svector_ostream stream(object);
-  llvm::legacy::PassManager passes;
-  if (target_->addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile)) {
-    base::internal_error("jit: LLVM cannot write object files for this host");
-  }
-  passes.run(module);
+  generate(module, *target_, stream);
   return std::make_unique<llvm::SmallVectorMemoryBuffer>(std::move(object), false);
 }
 

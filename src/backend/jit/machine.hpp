@@ -9,7 +9,7 @@
 
 namespace llvm {
 class MemoryBuffer;
-class TargetMachine;
+class LLVMTargetMachine;
 }  // namespace llvm
 
 namespace trimtab::backend::jit {
@@ -36,7 +36,7 @@ private:
   void fill(llvm::Module& module, const Unit& unit,
             const std::vector<kernel::FunctionId>& functions) const;
 
-  std::unique_ptr<llvm::TargetMachine> target_;
+  std::unique_ptr<llvm::LLVMTargetMachine> target_;
   bool quick_;
 };
 

@@ -23,8 +23,8 @@ void emit_function(const Unit& unit, FunctionId id, llvm::Module& module) {
 ScalarEmitter::ScalarEmitter(const Unit& unit, FunctionId id, llvm::Module& module)
     : unit_(&unit),
       id_(id),
-      function_(&(*unit.program)[id]),
-      analysis_(*unit.program, unit.summaries, *function_),
+      function_(&unit.program[id]),
+      analysis_(unit.program, unit.summaries, *function_),
       module_(&module),
       code_(module.getContext()),
       target_(declare(id)),

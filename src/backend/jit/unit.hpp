@@ -14,7 +14,8 @@ class Module;
 namespace trimtab::backend::jit {
 
 struct Unit {
-  const kernel::Program* program;
+  /// With long functions split, and the local buffers that their parts share made instance buffers.
+  kernel::Program program;
   kernel::Summaries summaries;
   /// Of instance and local buffers.
   kernel::Layout layout;

@@ -16,9 +16,9 @@ constexpr std::size_t cheap_weight = 12;
 /// In an inlined function, a heavier branch is not worth a copy at each call.
 constexpr std::size_t heaviest_inlined_branch = 60;
 constexpr std::size_t heaviest_inlined_function = 400;
-/// Interleaving stops where a batch would pass this weight, which bounds the time to compile it.
-constexpr std::size_t heaviest_batch = 1600;
-constexpr unsigned widest_interleave = 4;
+/// A heavier body has enough work of its own to overlap, and more would only be spilled.
+constexpr std::size_t heaviest_interleaved_twice = 600;
+constexpr std::size_t heaviest_interleaved_four_times = 100;
 
 /// What the statements so far amount to in vector code.
 struct Tally {
@@ -199,11 +199,10 @@ bool has_better_inner_loop(const Analysis& analysis, const Loop& loop) {
 }
 
 unsigned interleave_for(const Tally& tally) {
-  unsigned interleave = tally.slow ? widest_interleave : 2;
-  while (interleave > 1 && interleave * tally.weight > heaviest_batch) {
-    interleave /= 2;
+  if (tally.slow && tally.weight <= heaviest_interleaved_four_times) {
+    return 4;
   }
-  return interleave;
+  return tally.weight <= heaviest_interleaved_twice ? 2 : 1;
 }
 
 }  // namespace
