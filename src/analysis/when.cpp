@@ -1,0 +1,161 @@
+#include "analysis/when.hpp"
+
+#include "analysis/settle.hpp"
+#include "base/overloaded.hpp"
+#include "dae/build.hpp"
+#include "dae/traverse.hpp"
+
+namespace trimtab::analysis {
+
+using dae::Expr;
+using dae::Op;
+
+namespace {
+
+Expr new_memory(Context& context, const Ranges& ranges, base::Span span) {
+  dae::Shape shape;
+  std::vector<Expr> subscripts;
+  for (const Range& range : ranges) {
+    if (range.size() > 1) {
+      shape.push_back(range.size());
+      subscripts.push_back(dae::iterator(range.iterator) + dae::integer(1 - range.first));
+    }
+  }
+  const dae::VariableId id =
+      context.add_auxiliary("when", dae::Type::boolean, shape, dae::Variability::discrete, span);
+  return dae::element(expression_of(context.model, dae::Reference{id}, span), subscripts, span);
+}
+
+class WhenTargets {
+public:
+  explicit WhenTargets(Context& context) : context_(context) {}
+
+  void visit(const dae::Equations& equations, bool in_when) {
+    for (const dae::Equation& equation : equations) {
+      std::visit(base::Overloaded{
+                     [&](const dae::Equality& equality) {
+                       if (in_when) {
+                         add(equality.left);
+                       }
+                     },
+                     [&](const dae::ForEquation& loop) {
+                       ranges_.push_back({loop.iterator, loop.first, loop.last});
+                       if (ranges_.back().size() > 0) {
+                         visit(loop.body, in_when);
+                       }
+                       ranges_.pop_back();
+                     },
+                     [&](const dae::IfEquation& choice) {
+                       visit(choice.then, in_when);
+                       visit(choice.otherwise, in_when);
+                     },
+                     [&](const dae::WhenEquation& when) {
+                       for (const auto& branch : when.branches) {
+                         visit(branch.body, true);
+                       }
+                     },
+                     [](const dae::Action&) {},
+                 },
+                 equation.kind);
+    }
+  }
+
+  void visit(const dae::Statements& statements) {
+    dae::walk(statements, [&](const dae::Statement& statement) {
+      if (const auto* when = std::get_if<dae::When>(&statement.kind)) {
+        for (const auto& branch : when->branches) {
+          dae::walk(branch.body, [&](const dae::Statement& inner) { add_targets(inner); });
+        }
+      }
+    });
+  }
+
+private:
+  void add_targets(const dae::Statement& statement) {
+    if (const auto* assign = std::get_if<dae::Assign>(&statement.kind)) {
+      add(assign->target);
+    } else if (const auto* invoke = std::get_if<dae::Invoke>(&statement.kind)) {
+      for (const Expr& target : invoke->targets) {
+        if (target) {
+          add(target);
+        }
+      }
+    }
+  }
+
+  void add(const Expr& target) {
+    if (const auto* generate = target.as<dae::Generate>()) {
+      ranges_.push_back({generate->iterator, 1, target.shape().front()});
+      add(target.operand(1));
+      ranges_.pop_back();
+    } else if (target.as<dae::Array>() != nullptr) {
+      for (const Expr& element : target.operands()) {
+        add(element);
+      }
+    } else if (target.as<dae::Reference>() != nullptr) {
+      const Expr settled = settle(context_, target, ranges_);
+      if (settled.as<dae::Reference>() == nullptr) {
+        return;
+      }
+      for (const Slice& slice : footprint_of(context_.model, settled, ranges_).slices) {
+        context_.when_defined.set(slice, 1);
+      }
+    }
+  }
+
+  Context& context_;
+  Ranges ranges_;
+};
+
+}  // namespace
+
+Expr in_phase(const Expr& expr, bool initial) {
+  return dae::replace(expr, [&](const Expr& node) {
+    if (node.is(Op::initial)) {
+      return dae::boolean(initial);
+    }
+    return initial && (node.is(Op::sample) || node.is(Op::terminal)) ? dae::boolean(false) : Expr{};
+  });
+}
+
+Guard make_guard(Context& context, const std::vector<Expr>& conditions, const Ranges& ranges,
+                 base::Span span) {
+  Guard guard;
+  Expr at_start = dae::boolean(false);
+  Expr later = dae::boolean(false);
+  for (const Expr& condition : conditions) {
+    if (dae::contains(condition, [](const Expr& node) { return node.is(Op::initial); })) {
+      at_start = dae::apply(Op::logical_or, {at_start, in_phase(condition, true)});
+    }
+    if (dae::as_boolean(in_phase(condition, false)) == false) {
+      continue;
+    }
+
+    const Expr memory = new_memory(context, ranges, span);
+    const Expr before = with_reference(memory, {memory.as<dae::Reference>()->variable, 0, true});
+    const Expr edge = dae::apply(Op::logical_and, {memory, dae::apply(Op::logical_not, {before})});
+    later = dae::apply(Op::logical_or, {later, edge});
+    guard.memories.push_back({memory, condition});
+  }
+  guard.active = dae::select(dae::apply(Op::initial, {}, span), at_start, later, span);
+  return guard;
+}
+
+void find_when_defined(Context& context) {
+  WhenTargets targets(context);
+  targets.visit(context.model.equations, false);
+  for (const dae::Algorithm& algorithm : context.model.algorithms) {
+    targets.visit(algorithm.body);
+  }
+
+  for (std::size_t index = 0; index < context.model.variables.size(); ++index) {
+    dae::Variable& variable = context.model.variables[index];
+    const Slice all = whole(context.model, {static_cast<dae::VariableId>(index)});
+    if (variable.variability == dae::Variability::continuous &&
+        (variable.type != dae::Type::real || context.when_defined.gaps(all).empty())) {
+      variable.variability = dae::Variability::discrete;
+    }
+  }
+}
+
+}  // namespace trimtab::analysis

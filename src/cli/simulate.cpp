@@ -1,0 +1,180 @@
+// trimtab simulate
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <nlohmann/json.hpp>
+
+#include "base/stopwatch.hpp"
+#include "cli/session.hpp"
+#include "data/output_file.hpp"
+
+namespace trimtab::cli {
+
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+/// The first signal ends the run in good order. A second one ends the process.
+void catch_interrupts() {
+  struct sigaction action = {};
+  action.sa_handler = [](int) { interrupted = 1; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction inherited = {};
+    sigaction(signal, nullptr, &inherited);
+    // Under nohup, or in the background of a script, the signal is meant to be ignored.
+    if (inherited.sa_handler != SIG_IGN) {
+      sigaction(signal, &action, nullptr);
+    }
+  }
+}
+
+/// Shows how far a long run is, on a terminal only.
+class Progress {
+public:
+  explicit Progress(const driver::Timing& timing) : timing_(timing) {}
+  ~Progress() { clear(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void update(double time) {
+    constexpr double seconds_between = 0.25;
+    if (!on_terminal_ || (waited_ += stopwatch_.lap()) < seconds_between) {
+      return;
+    }
+    waited_ = 0;
+    shown_ = true;
+    fmt::print(stderr, "\r\033[Ktime {:.6g} of {:.6g} ({:.0f} %)\r", time, timing_.stop,
+               100 * (time - timing_.start) / (timing_.stop - timing_.start));
+  }
+
+  void clear() {
+    if (std::exchange(shown_, false)) {
+      std::fputs("\033[K", stderr);
+    }
+  }
+
+private:
+  const driver::Timing& timing_;
+  bool on_terminal_ = isatty(STDERR_FILENO) == 1;
+  bool shown_ = false;
+  double waited_ = 0;
+  base::Stopwatch stopwatch_;
+};
+
+/// The last part of the model's name, in characters that any file system takes.
+std::string default_output(const dae::Model& model) {
+  std::string name = model.name.substr(model.name.rfind('.') + 1);
+  std::ranges::replace_if(name, [](unsigned char character) { return std::isalnum(character) == 0; }, '_');
+  return name + ".csv";
+}
+
+void check_outputs(const Arguments& arguments) {
+  for (const std::string& path : arguments.outputs) {
+    data::check_result_path(path);
+    if (std::ranges::count(arguments.outputs, path) > 1) {
+      fail_usage(fmt::format("the output {} is named twice", path));
+    }
+  }
+}
+
+std::string statistics_text(const driver::CompiledModel& model, const sim::Statistics& statistics,
+                            double run_seconds) {
+  const nlohmann::ordered_json object{{"version", 1},
+                                      {"translate_seconds", model.translate_seconds},
+                                      {"compile_seconds", model.compile_seconds},
+                                      {"run_seconds", run_seconds},
+                                      {"steps", statistics.steps},
+                                      {"states", statistics.states},
+                                      {"events", statistics.events}};
+  return object.dump(2) + "\n";
+}
+
+class Run {
+public:
+  Run(Session& session, const driver::CompiledModel& model)
+      : session_(session), model_(model), paths_(session.arguments.outputs) {
+    if (paths_.empty()) {
+      paths_.push_back(default_output(model.sorted.model));
+    }
+    // Opening the files first finds a wrong path before the run instead of after it.
+    if (!session.arguments.statistics.empty()) {
+      statistics_.emplace(session.arguments.statistics);
+    }
+    for (const std::string& path : paths_) {
+      writers_.push_back(data::open_result(path, sim::header_of(model)));
+    }
+  }
+
+  void run() {
+    base::Stopwatch stopwatch;
+    const sim::Statistics statistics = simulate_or_keep_rows();
+    std::ranges::for_each(writers_, [](const auto& writer) { writer->finish(); });
+    if (statistics_) {
+      statistics_->write(statistics_text(model_, statistics, stopwatch.lap()));
+      statistics_->finish();
+    }
+    if (session_.arguments.outputs.empty()) {
+      fmt::print("wrote {}\n", paths_.front());
+    }
+  }
+
+private:
+  sim::Statistics simulate_or_keep_rows() {
+    Progress progress(model_.timing);
+    sim::Observer observer = session_.observer();
+    observer.row = [&](double time, std::span<const double> values) {
+      std::ranges::for_each(writers_, [&](const auto& writer) { writer->write(time, values); });
+    };
+    observer.go_on = [&](double time) {
+      progress.update(time);
+      return interrupted == 0;
+    };
+
+    try {
+      return sim::simulate(model_, observer);
+    } catch (const base::Error& error) {
+      base::Diagnostic diagnostic = error.diagnostic();
+      for (const auto& writer : writers_) {
+        keep_rows(*writer, diagnostic);
+      }
+      throw base::Error(std::move(diagnostic), error.fault());
+    }
+  }
+
+  static void keep_rows(data::ResultWriter& writer, base::Diagnostic& diagnostic) {
+    try {
+      if (const std::string path = writer.abandon(); !path.empty()) {
+        diagnostic.notes.push_back({"the rows so far are in " + path});
+      }
+    } catch (const base::Error& error) {
+      diagnostic.notes.push_back({"the rows so far are lost: " + error.diagnostic().text});
+    }
+  }
+
+  Session& session_;
+  const driver::CompiledModel& model_;
+  std::vector<std::string> paths_;
+  std::optional<data::OutputFile> statistics_;
+  std::vector<std::unique_ptr<data::ResultWriter>> writers_;
+};
+
+}  // namespace
+
+int simulate(Session& session) {
+  check_outputs(session.arguments);
+  const auto model = session.compile(session.arguments.request.engine);
+  if (!model) {
+    return static_cast<int>(base::Fault::model);
+  }
+  driver::warn_of_gaps(model->sorted.model, model->inputs, model->timing, session.diagnostics);
+  session.show_new();
+
+  catch_interrupts();
+  Run(session, *model).run();
+  return 0;
+}
+
+}  // namespace trimtab::cli

@@ -1,0 +1,4 @@
+trimtab_library(driver
+  PUBLIC trimtab::lower trimtab::data trimtab::modelica
+  PRIVATE trimtab::backend trimtab::externals)
+trimtab_tests(driver trimtab::driver)

@@ -1,0 +1,59 @@
+// The pipeline: files and options in, a compiled model out.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "driver/inputs.hpp"
+#include "driver/recording.hpp"
+#include "driver/timing.hpp"
+#include "kernel/engine.hpp"
+#include "lower/lower.hpp"
+#include "modelica/front_end.hpp"
+
+namespace trimtab::driver {
+
+enum class EngineKind : std::uint8_t { jit, interpreter };
+
+struct Request {
+  modelica::Request source;
+  TimingRequest timing;
+  std::optional<base::FileId> input_file;
+  std::vector<std::string> record;
+
+  EngineKind engine = EngineKind::jit;
+  /// The same bits on every machine: no fused multiply-add.
+  bool reproducible = false;
+  /// Write out every array equation, which gives the same results more slowly.
+  bool expand_arrays = false;
+
+  /// `on_dump` gets the form after each of these stages.
+  std::vector<std::string> dump;
+  std::function<void(const std::string& text)> on_dump;
+};
+
+/// In the order of the pipeline.
+const std::vector<std::string>& stage_names();
+
+/// Constant, so any number of instances can share it.
+struct CompiledModel {
+  analysis::SortedModel sorted;
+  Timing timing;
+  Inputs inputs;
+  std::vector<Channel> channels;
+
+  lower::Options lowering;
+  lower::Lowered lowered;
+  kernel::Layout layout;
+  std::unique_ptr<kernel::Engine> engine;
+
+  double translate_seconds = 0;
+  double compile_seconds = 0;
+};
+
+/// Null if it reported errors. A later stage throws `base::Error` at its first.
+std::unique_ptr<const CompiledModel> compile(const Request& request, base::Sources& sources,
+                                             base::Diagnostics& diagnostics);
+
+}  // namespace trimtab::driver

@@ -1,0 +1,12 @@
+// The code that runs once: parameters, start values and initialisation.
+#pragma once
+
+#include "lower/watches.hpp"
+
+namespace trimtab::lower {
+
+/// `clocks` are those of the run, which must all be known by now.
+kernel::FunctionId emit_bind(Unit& unit, Clocks& clocks);
+kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks);
+
+}  // namespace trimtab::lower

@@ -1,0 +1,38 @@
+// Runs a compiled model from its start time to its stop time.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "data/result.hpp"
+#include "driver/pipeline.hpp"
+
+namespace trimtab::sim {
+
+/// Whoever watches a run. All but `row` may be empty.
+struct Observer {
+  std::function<void(double time, std::span<const double> values)> row;
+  /// A line that the model prints, or the message with which it terminates.
+  std::function<void(const std::string& line)> print;
+  std::function<void(const base::Diagnostic& warning)> warn;
+  /// Is called several times a second. Returns false to interrupt the run.
+  std::function<bool(double time)> go_on;
+};
+
+struct Statistics {
+  std::int64_t steps = 0;
+  std::int64_t states = 0;
+  /// Without the one at the start.
+  std::int64_t events = 0;
+};
+
+/// The columns of the rows that `simulate` gives.
+data::ResultHeader header_of(const driver::CompiledModel& model);
+
+/// Throws `base::Error` if the run fails or is interrupted.
+Statistics simulate(const driver::CompiledModel& model, const Observer& observer);
+
+/// Only gives the parameters their values, and throws what that finds.
+void check_parameters(const driver::CompiledModel& model, const Observer& observer);
+
+}  // namespace trimtab::sim
