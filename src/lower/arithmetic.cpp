@@ -30,21 +30,30 @@ std::optional<math::Function> elementary(Op op) {
 
 std::optional<kernel::Op> direct(Op op) {
   using K = kernel::Op;
-  static const std::map<Op, K> operations{
-      {Op::negate, K::negate},       {Op::add, K::add},
-      {Op::subtract, K::subtract},   {Op::multiply, K::multiply},
-      {Op::divide, K::divide},       {Op::abs, K::abs},
-      {Op::min, K::min},             {Op::max, K::max},
-      {Op::sqrt, K::sqrt},           {Op::floor, K::floor},
-      {Op::ceil, K::ceil},           {Op::less, K::less},
-      {Op::less_equal, K::less_equal}, {Op::equal, K::equal},
-      {Op::not_equal, K::not_equal}, {Op::logical_not, K::bit_not},
-      {Op::logical_and, K::bit_and}, {Op::logical_or, K::bit_or}};
+  static const std::map<Op, K> operations{{Op::negate, K::negate},
+                                          {Op::add, K::add},
+                                          {Op::subtract, K::subtract},
+                                          {Op::multiply, K::multiply},
+                                          {Op::divide, K::divide},
+                                          {Op::abs, K::abs},
+                                          {Op::min, K::min},
+                                          {Op::max, K::max},
+                                          {Op::sqrt, K::sqrt},
+                                          {Op::floor, K::floor},
+                                          {Op::ceil, K::ceil},
+                                          {Op::less, K::less},
+                                          {Op::less_equal, K::less_equal},
+                                          {Op::equal, K::equal},
+                                          {Op::not_equal, K::not_equal},
+                                          {Op::logical_not, K::bit_not},
+                                          {Op::logical_and, K::bit_and},
+                                          {Op::logical_or, K::bit_or}};
   const auto found = operations.find(op);
   return found == operations.end() ? std::nullopt : std::optional(found->second);
 }
 
-void require_no_overflow(Emitter& emitter, const Expr& expr, kernel::Op op, Value left, Value right) {
+void require_no_overflow(Emitter& emitter, const Expr& expr, kernel::Op op, Value left,
+                         Value right) {
   if (analysis::bounds_of(expr, emitter.ranges())) {
     return;
   }

@@ -40,8 +40,9 @@ Checks checks_for(const Emitter& emitter, const Procedure& procedure) {
 
 /// Whether a value reads the variable that it is assigned to, as a recurrence does.
 bool reads_target(const Assignment& assignment) {
-  return dae::contains(assignment.value,
-                       [&](const dae::Expr& node) { return node.kind() == assignment.target.kind(); });
+  return dae::contains(assignment.value, [&](const dae::Expr& node) {
+    return node.kind() == assignment.target.kind();
+  });
 }
 
 }  // namespace
@@ -127,7 +128,8 @@ void BlockWriter::write(Emitter& emitter, const AlgebraicLoop& loop) {
 }
 
 BlockWriter::Solver& BlockWriter::solver_for(const AlgebraicLoop& loop) {
-  const auto [entry, added] = solvers_.try_emplace(&loop, Solver{{unit_, loop, watches_, initial_}});
+  const auto [entry, added] =
+      solvers_.try_emplace(&loop, Solver{{unit_, loop, watches_, initial_}});
   Solver& solver = entry->second;
   if (!added) {
     return solver;
@@ -135,7 +137,8 @@ BlockWriter::Solver& BlockWriter::solver_for(const AlgebraicLoop& loop) {
 
   LoopEquations& equations = solver.equations;
   const auto define = [&](const char* name, const std::function<void(Emitter&)>& body) {
-    return equations.define(name, Mode::hold, {}, [&](Emitter& emitter, const auto&) { body(emitter); });
+    return equations.define(name, Mode::hold, {},
+                            [&](Emitter& emitter, const auto&) { body(emitter); });
   };
   const std::int64_t size = equations.unknowns;
   if (!loop.linear) {
@@ -144,7 +147,8 @@ BlockWriter::Solver& BlockWriter::solver_for(const AlgebraicLoop& loop) {
     const Factors kept{size, unit_.field("matrix", Type::f64, size * size),
                        unit_.field("pivots", Type::i64, size)};
     solver.factor = define("factor", [&](Emitter& own) { factor(own, equations, kept); });
-    solver.solve = define("solve_linear", [&](Emitter& own) { solve_linear(own, equations, kept); });
+    solver.solve =
+        define("solve_linear", [&](Emitter& own) { solve_linear(own, equations, kept); });
   } else {
     solver.solve = define("solve_linear", [&](Emitter& own) {
       const Factors factors{size, own.builder.local("matrix", Type::f64, size * size),
@@ -167,7 +171,8 @@ void BlockWriter::factor(Emitter& emitter, LoopEquations& equations, const Facto
       LoopEquations::gather(emitter, equations.loop.unknowns, point);
       equations.residuals(emitter, point, values);
       const Value fit = builder.fold(
-          builder.i64(0), builder.i64(factors.size), builder.boolean(true), [&](Value row, Value all) {
+          builder.i64(0), builder.i64(factors.size), builder.boolean(true),
+          [&](Value row, Value all) {
             return builder.bit_and(all, builder.equal(builder.load(values, row), builder.f64(0)));
           });
       builder.when(fit, [&] { builder.return_early(); });
@@ -192,7 +197,8 @@ void BlockWriter::solve_linear(Emitter& emitter, LoopEquations& equations, const
     equations.residuals(emitter, point, values);
     emit_solve(unit_, builder, factors, values);
     for_each_offset(builder, 0, factors.size, [&](Value row) {
-      builder.store(point, row, builder.subtract(builder.load(point, row), builder.load(values, row)));
+      builder.store(point, row,
+                    builder.subtract(builder.load(point, row), builder.load(values, row)));
     });
   }
   equations.residuals(emitter, point, values);
@@ -233,7 +239,8 @@ void BlockWriter::renew_relations(Emitter& emitter, const Block& block) {
         evaluate({}, inner->value);
       }
     }
-    std::ranges::for_each(loop->residuals, [&](const dae::Expr& own) { evaluate(loop->ranges, own); });
+    std::ranges::for_each(loop->residuals,
+                          [&](const dae::Expr& own) { evaluate(loop->ranges, own); });
   }
   for (const Procedure* procedure : procedures_in(block)) {
     write(emitter, *procedure, emitter.mode == Mode::monitor ? Checks::none : Checks::in_when);
@@ -249,7 +256,8 @@ Value BlockWriter::note_switches(Emitter& emitter, const MixedLoop& loop, Buffer
     for (std::int64_t offset = slice.first; offset < slice.end(); ++offset, ++position) {
       const Value value = builder.convert(
           builder.load(unit_.buffer_of(slice.reference), builder.i64(offset)), Type::i64);
-      differs = builder.bit_or(differs, builder.not_equal(value, builder.load(seen, builder.i64(position))));
+      differs = builder.bit_or(differs,
+                               builder.not_equal(value, builder.load(seen, builder.i64(position))));
       builder.store(seen, builder.i64(position), value);
     }
   }
@@ -260,7 +268,8 @@ Value BlockWriter::note_switches(Emitter& emitter, const MixedLoop& loop, Buffer
 void BlockWriter::settle(Emitter& emitter, const MixedLoop& loop) {
   Builder& builder = emitter.builder;
   std::int64_t switches = 1;
-  std::ranges::for_each(loop.switches, [&](const analysis::Slice& slice) { switches += slice.count; });
+  std::ranges::for_each(loop.switches,
+                        [&](const analysis::Slice& slice) { switches += slice.count; });
   const BufferId seen = builder.local("switches", Type::i64, switches);
   fill(builder, seen, builder.i64(0), switches);
 
@@ -279,12 +288,14 @@ void BlockWriter::settle(Emitter& emitter, const MixedLoop& loop) {
     in_mode(Mode::settle, loop.continuous, true);
     emitter.when(later, [&] { in_mode(Mode::settle, loop.discrete, false); });
 
-    const Value changed = builder.bit_or(note_switches(emitter, loop, seen), builder.load(watches_.changed));
+    const Value changed =
+        builder.bit_or(note_switches(emitter, loop, seen), builder.load(watches_.changed));
     builder.when(builder.bit_and(later, builder.bit_not(changed)), [&] { builder.break_loop(); });
-    emitter.require(builder.less(turn, builder.i64(most_turns)),
-                    {{"event-iteration",
-                      "no setting of the switches and relations in this loop agrees with its equations",
-                      loop.span}});
+    emitter.require(
+        builder.less(turn, builder.i64(most_turns)),
+        {{"event-iteration",
+          "no setting of the switches and relations in this loop agrees with its equations",
+          loop.span}});
     in_mode(Mode::hold, loop.continuous, false);
   };
   builder.loop(builder.i64(0), builder.i64(most_turns + 1),

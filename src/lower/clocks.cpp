@@ -28,29 +28,32 @@ Value Clocks::ticks(Emitter& emitter, const Expr& sample) {
                    emitter.span_of(sample));
       }
     }
-    clock = clocks_.insert(clocks_.end(), {sample, unit_.field("ticking", Type::boolean),
-                                           unit_.field("first", Type::f64),
-                                           unit_.field("period", Type::f64),
-                                           unit_.field("count", Type::f64)});
+    clock = clocks_.insert(
+        clocks_.end(),
+        {sample, unit_.field("ticking", Type::boolean), unit_.field("first", Type::f64),
+         unit_.field("period", Type::f64), unit_.field("count", Type::f64)});
   }
   return emitter.builder.load(clock->ticking);
 }
 
-Value Clocks::in_steps(Emitter& emitter, const Clock& clock, Value length, const std::string& text) {
+Value Clocks::in_steps(Emitter& emitter, const Clock& clock, Value length,
+                       const std::string& text) {
   Builder& builder = emitter.builder;
   const Value step = builder.f64(unit_.options.fixed_step->grid.step());
   const Value ratio = builder.divide(length, step);
   const Value whole = builder.compute(kernel::Op::round, {ratio});
-  const Value tolerance = builder.min(
-      builder.multiply(builder.abs(ratio), builder.f64(0.5)),
-      builder.add(builder.f64(whole_step_tolerance),
-                  builder.multiply(builder.abs(whole), builder.f64(time_resolution))));
+  const Value tolerance =
+      builder.min(builder.multiply(builder.abs(ratio), builder.f64(0.5)),
+                  builder.add(builder.f64(whole_step_tolerance),
+                              builder.multiply(builder.abs(whole), builder.f64(time_resolution))));
 
-  const Value fitting = builder.divide(builder.abs(length),
-                                       builder.compute(kernel::Op::ceil, {builder.abs(ratio)}));
+  const Value fitting =
+      builder.divide(builder.abs(length), builder.compute(kernel::Op::ceil, {builder.abs(ratio)}));
   emitter.require(builder.less_equal(builder.abs(builder.subtract(ratio, whole)), tolerance),
                   {{"sample-period", text, clock.sample.span(), {}, "--step {2} fits"},
-                   Site::Subject::numbers, {}, base::Fault::model},
+                   Site::Subject::numbers,
+                   {},
+                   base::Fault::model},
                   {length, step, fitting});
   return whole;
 }
@@ -63,23 +66,29 @@ void Clocks::start(Emitter& emitter, const std::function<bool(const Expr&)>& cho
     }
     Value first = emitter.scalar(dae::convert(clock.sample.operand(0), dae::Type::real));
     Value period = emitter.scalar(dae::convert(clock.sample.operand(1), dae::Type::real));
-    emitter.require(builder.less(builder.f64(0), period),
-                    {{"sample-period", "the sample period is {0}, but must be positive",
-                      clock.sample.span()},
-                     Site::Subject::numbers, {}, base::Fault::model},
-                    {period});
+    emitter.require(
+        builder.less(builder.f64(0), period),
+        {{"sample-period", "the sample period is {0}, but must be positive", clock.sample.span()},
+         Site::Subject::numbers,
+         {},
+         base::Fault::model},
+        {period});
 
     Value lead = builder.subtract(first, builder.load(unit_.fields.time));
     if (unit_.options.fixed_step) {
-      period = in_steps(emitter, clock, period, "the sample period {0} is no multiple of the step {1}");
-      lead = in_steps(emitter, clock, lead,
-                      "the first sample is {0} from the start, which is no multiple of the step {1}");
+      period =
+          in_steps(emitter, clock, period, "the sample period {0} is no multiple of the step {1}");
+      lead =
+          in_steps(emitter, clock, lead,
+                   "the first sample is {0} from the start, which is no multiple of the step {1}");
       first = lead;
     }
 
     // Ticks before the start of the run are passed over.
-    const Value missed = builder.subtract(builder.divide(builder.negate(lead), period), builder.f64(1e-9));
-    builder.store(clock.count, builder.max(builder.f64(0), builder.compute(kernel::Op::ceil, {missed})));
+    const Value missed =
+        builder.subtract(builder.divide(builder.negate(lead), period), builder.f64(1e-9));
+    builder.store(clock.count,
+                  builder.max(builder.f64(0), builder.compute(kernel::Op::ceil, {missed})));
     builder.store(clock.first, first);
     builder.store(clock.period, period);
   }
@@ -99,7 +108,8 @@ Value Clocks::begin_event(Builder& builder) {
   for (const Clock& clock : clocks_) {
     const Value due = builder.less(due_time(builder, clock), now);
     builder.store(clock.ticking, due);
-    builder.store(clock.count, builder.add(builder.load(clock.count), builder.convert(due, Type::f64)));
+    builder.store(clock.count,
+                  builder.add(builder.load(clock.count), builder.convert(due, Type::f64)));
     any = builder.bit_or(any, due);
   }
   return any;

@@ -14,20 +14,24 @@ namespace {
 
 using Flags = std::vector<bool>;
 
-bool runs_between_events(const Block& block) { return block.varies && !block.discrete; }
+bool runs_between_events(const Block& block) {
+  return block.varies && !block.discrete;
+}
 
 class DemandFinder {
 public:
   explicit DemandFinder(const analysis::SortedModel& sorted) : blocks_(sorted.equations) {
     for (int index = 0; index < std::ssize(blocks_); ++index) {
-      std::ranges::for_each(blocks_[index].defines, [&](const Slice& slice) { owners_.set(slice, index); });
+      std::ranges::for_each(blocks_[index].defines,
+                            [&](const Slice& slice) { owners_.set(slice, index); });
     }
   }
 
   [[nodiscard]] Flags owners_of(const std::vector<Slice>& slices) const {
     Flags flags(blocks_.size(), false);
     for (const Slice& slice : slices) {
-      std::ranges::for_each(owners_.within(slice), [&](const auto& entry) { flags[entry.value] = true; });
+      std::ranges::for_each(owners_.within(slice),
+                            [&](const auto& entry) { flags[entry.value] = true; });
     }
     return flags;
   }
@@ -90,26 +94,29 @@ Demand find_demand(const analysis::SortedModel& sorted, const std::vector<Slice>
 
   Demand demand;
   demand.derivatives = finder.with_needs(
-      finder.changed(rates, [&](std::size_t index, bool own) { return own && is_continuous(index); }),
+      finder.changed(rates,
+                     [&](std::size_t index, bool own) { return own && is_continuous(index); }),
       is_continuous);
-  const Flags watched = finder.with_needs(
-      finder.changed(remembered,
-                     [&](std::size_t index, bool own) {
-                       return (own && is_continuous(index)) || blocks[index].triggers ||
-                              is_checked(blocks[index]);
-                     }),
-      is_continuous);
+  const Flags watched = finder.with_needs(finder.changed(remembered,
+                                                         [&](std::size_t index, bool own) {
+                                                           return (own && is_continuous(index)) ||
+                                                                  blocks[index].triggers ||
+                                                                  is_checked(blocks[index]);
+                                                         }),
+                                          is_continuous);
   demand.monitor = finder.changed(
       watched, [&](std::size_t index, bool own) { return own && !demand.derivatives[index]; });
 
-  demand.event = finder.with_needs(
-      finder.changed(rates,
-                     [&](std::size_t index, bool own) {
-                       return own || remembered[index] || !can_wait(sorted.model, blocks[index]);
-                     }),
-      [](std::size_t) { return true; });
+  demand.event = finder.with_needs(finder.changed(rates,
+                                                  [&](std::size_t index, bool own) {
+                                                    return own || remembered[index] ||
+                                                           !can_wait(sorted.model, blocks[index]);
+                                                  }),
+                                   [](std::size_t) { return true; });
 
-  const auto is_stale = [&](std::size_t index) { return is_continuous(index) || !demand.event[index]; };
+  const auto is_stale = [&](std::size_t index) {
+    return is_continuous(index) || !demand.event[index];
+  };
   const Flags shown = finder.with_needs(
       finder.changed(finder.owners_of(observed),
                      [&](std::size_t index, bool own) { return own && is_stale(index); }),

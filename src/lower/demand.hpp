@@ -20,6 +20,7 @@ struct Demand {
   bool outputs_need_others = false;
 };
 
-Demand find_demand(const analysis::SortedModel& sorted, const std::vector<analysis::Slice>& observed);
+Demand find_demand(const analysis::SortedModel& sorted,
+                   const std::vector<analysis::Slice>& observed);
 
 }  // namespace trimtab::lower

@@ -22,29 +22,32 @@ public:
   kernel::FunctionId factor() {
     const BufferId scales = builder_.local("scales", Type::f64, count_);
     builder_.loop(zero_, size_, [&](Value row) {
-      const Value largest = builder_.fold(zero_, size_, builder_.f64(0), [&](Value column, Value most) {
-        return builder_.max(most, builder_.abs(entry(row, column)));
-      });
+      const Value largest =
+          builder_.fold(zero_, size_, builder_.f64(0), [&](Value column, Value most) {
+            return builder_.max(most, builder_.abs(entry(row, column)));
+          });
       builder_.store(scales, row, builder_.divide(builder_.f64(1), largest));
     });
 
-    const Value regular = builder_.fold(zero_, size_, builder_.boolean(true), [&](Value step, Value all) {
-      const Value row = pivot_row(step, scales);
-      builder_.store(pivots_, step, row);
-      swap(scales, step, row);
-      builder_.loop(zero_, size_, [&](Value column) { swap(matrix_, at(step, column), at(row, column)); });
-      eliminate(step);
-      return builder_.bit_and(all, builder_.less(builder_.f64(0), builder_.abs(entry(step, step))));
-    });
+    const Value regular =
+        builder_.fold(zero_, size_, builder_.boolean(true), [&](Value step, Value all) {
+          const Value row = pivot_row(step, scales);
+          builder_.store(pivots_, step, row);
+          swap(scales, step, row);
+          builder_.loop(zero_, size_,
+                        [&](Value column) { swap(matrix_, at(step, column), at(row, column)); });
+          eliminate(step);
+          return builder_.bit_and(all,
+                                  builder_.less(builder_.f64(0), builder_.abs(entry(step, step))));
+        });
     return builder_.finish({regular});
   }
 
   kernel::FunctionId solve() {
     const BufferId vector = builder_.argument("vector", Type::f64, count_);
     builder_.loop(zero_, size_, [&](Value row) { swap(vector, row, builder_.load(pivots_, row)); });
-    builder_.loop(zero_, size_, [&](Value column) {
-      subtract_column(vector, column, next(column), size_);
-    });
+    builder_.loop(zero_, size_,
+                  [&](Value column) { subtract_column(vector, column, next(column), size_); });
     builder_.loop(zero_, size_, [&](Value back) {
       const Value column = builder_.subtract(size_, next(back));
       builder_.store(vector, column,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "analysis/variability.hpp"
 #include "dae/build.hpp"
@@ -99,8 +100,8 @@ base::Span Emitter::span_of(const Expr& expr) const {
 
 void Emitter::bind(dae::IteratorId iterator, Value value,
                    const std::optional<analysis::Range>& range, const std::function<void()>& body) {
-  const bool shadows = std::ranges::any_of(
-      iterators_, [&](const auto& bound) { return bound.first == iterator; });
+  const bool shadows =
+      std::ranges::any_of(iterators_, [&](const auto& bound) { return bound.first == iterator; });
   if (shadows) {
     forget();
   }
@@ -150,8 +151,8 @@ bool Emitter::is_bound(const Expr& expr) const {
   return !dae::contains(expr, [&](const Expr& node) {
     const auto* iterator = node.as<dae::Iterator>();
     return iterator != nullptr && dae::mentions(expr, iterator->iterator) &&
-           std::ranges::none_of(iterators_,
-                                [&](const auto& bound) { return bound.first == iterator->iterator; });
+           std::ranges::none_of(
+               iterators_, [&](const auto& bound) { return bound.first == iterator->iterator; });
   });
 }
 
@@ -238,8 +239,8 @@ Value Emitter::operation(const Expr& expr) {
       break;
   }
 
-  const bool orders_strings = op >= Op::less && op <= Op::greater_equal &&
-                              expr.operand(0).type() == dae::Type::string;
+  const bool orders_strings =
+      op >= Op::less && op <= Op::greater_equal && expr.operand(0).type() == dae::Type::string;
   if (expr.type() == dae::Type::string || orders_strings) {
     return unit.functions->evaluate_on_host(*this, expr);
   }
@@ -267,7 +268,8 @@ Value Emitter::select(const Expr& expr) {
 
   const auto is_plain = [&](const Expr& branch) {
     return is_trivial(unit.model, branch) &&
-           (mode == Mode::literal || !analysis::has_trigger(unit.model, branch, analysis::Trigger::time));
+           (mode == Mode::literal ||
+            !analysis::has_trigger(unit.model, branch, analysis::Trigger::time));
   };
   if (is_plain(expr.operand(1)) && is_plain(expr.operand(2))) {
     const Value then = scalar(expr.operand(1));
@@ -290,7 +292,8 @@ Value Emitter::logical(const Expr& expr) {
   const Expr& second = expr.operand(1);
   const Value first = scalar(expr.operand(0));
   if (is_trivial(unit.model, second) ||
-      (mode != Mode::literal && analysis::has_trigger(unit.model, second, analysis::Trigger::time))) {
+      (mode != Mode::literal &&
+       analysis::has_trigger(unit.model, second, analysis::Trigger::time))) {
     return is_and ? builder.bit_and(first, scalar(second)) : builder.bit_or(first, scalar(second));
   }
   const auto go_on = [&] {
@@ -409,8 +412,9 @@ BufferId Emitter::array(const Expr& expr) {
     if (const auto* literal = expr.as<dae::Literal>()) {
       return {unit.table(literal->value)};
     }
-    const BufferId buffer = builder.local("array", kernel_type(expr.type()),
-                                          std::max<std::int64_t>(dae::element_count(expr.shape()), 1));
+    const BufferId buffer =
+        builder.local("array", kernel_type(expr.type()),
+                      std::max<std::int64_t>(dae::element_count(expr.shape()), 1));
     write_array(buffer, builder.i64(0), expr);
     return {buffer};
   })[0]);
@@ -429,7 +433,8 @@ void Emitter::write_array(BufferId buffer, Value first, const Expr& expr) {
   const std::int64_t stride = count / expr.shape().front();
   if (expr.as<dae::Array>() != nullptr) {
     for (std::int64_t position = 0; position < expr.shape().front(); ++position) {
-      write_array(buffer, builder.add(first, builder.i64(position * stride)), expr.operand(position));
+      write_array(buffer, builder.add(first, builder.i64(position * stride)),
+                  expr.operand(position));
     }
   } else if (expr.as<dae::Generate>() != nullptr) {
     const analysis::Range range{expr.as<dae::Generate>()->iterator, 1, expr.shape().front()};

@@ -53,12 +53,14 @@ Value emit_reinits(Unit& unit, Builder& builder) {
     const Unit::Pending pending = entry.second;
     const Value set = any_element(builder, count_of(unit, entry.first), [&](Value offset) {
       const Value flag = builder.load(pending.flags, offset);
-      builder.store(state, offset,
-                    builder.select(flag, builder.load(pending.values, offset), builder.load(state, offset)));
+      builder.store(
+          state, offset,
+          builder.select(flag, builder.load(pending.values, offset), builder.load(state, offset)));
       builder.store(pending.flags, offset, builder.boolean(false));
       return flag;
     });
-    unit.check_finite(builder, analysis::whole(unit.model, {entry.first}), unit.model[entry.first].span);
+    unit.check_finite(builder, analysis::whole(unit.model, {entry.first}),
+                      unit.model[entry.first].span);
     any = builder.bit_or(any, set);
   }
   return any;

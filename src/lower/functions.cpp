@@ -64,8 +64,9 @@ Functions::Specialised* Functions::specialised(const Expr& call, bool use_litera
   auto found = specialised_.find(key);
   if (found == specialised_.end()) {
     open_.insert(id);
-    auto function = specialise(unit_.model[id], call.operands(), use_literals,
-                               [&](const Expr& inner, int output) { return output_shape(inner, output); });
+    auto function =
+        specialise(unit_.model[id], call.operands(), use_literals,
+                   [&](const Expr& inner, int output) { return output_shape(inner, output); });
     open_.erase(id);
     found = specialised_.emplace(key, std::nullopt).first;
     if (function) {
@@ -91,14 +92,17 @@ std::optional<dae::Shape> Functions::output_shape(const Expr& call, int output) 
   return callee->function.locals[callee->function.input_count + output].shape;
 }
 
-bool Functions::gives_all_outputs(const Expr& call) { return specialised(call) != nullptr; }
+bool Functions::gives_all_outputs(const Expr& call) {
+  return specialised(call) != nullptr;
+}
 
 const dae::Function& Functions::with_fixed_sizes(const dae::Algorithm& algorithm) {
   if (const auto found = algorithms_.find(&algorithm); found != algorithms_.end()) {
     return found->second;
   }
-  auto function = specialise({.locals = algorithm.locals, .body = algorithm.body}, {}, false,
-                             [&](const Expr& call, int output) { return output_shape(call, output); });
+  auto function =
+      specialise({.locals = algorithm.locals, .body = algorithm.body}, {}, false,
+                 [&](const Expr& call, int output) { return output_shape(call, output); });
   if (!function) {
     fail_varying_size(algorithm.span);
   }
@@ -152,7 +156,8 @@ std::vector<Result> Functions::call_kernel(Emitter& emitter, const Expr& call,
   for (int output = 0; output < function.output_count; ++output) {
     const dae::LocalVariable& local = function.locals[function.input_count + output];
     if (!local.shape.empty()) {
-      arrays.push_back(builder.local(local.name, kernel_type(local.type), buffer_size(local.shape)));
+      arrays.push_back(
+          builder.local(local.name, kernel_type(local.type), buffer_size(local.shape)));
       results[output] = arrays.back();
     }
   }
@@ -246,7 +251,8 @@ void Functions::fail_on_host(Emitter& emitter, const dae::Assert& assertion, bas
   Outliner outliner;
   const Expr message = outliner.outline(assertion.message);
   outliner.host.function.name = "assert";
-  outliner.host.function.body = {{dae::Assert{dae::boolean(false), message, assertion.warning}, span}};
+  outliner.host.function.body = {
+      {dae::Assert{dae::boolean(false), message, assertion.warning}, span}};
   outliner.host.span = span;
   call_host(emitter, outliner.host, outliner.arguments);
 }

@@ -36,7 +36,8 @@ kernel::FunctionId LoopEquations::define(
       return;
     }
     const analysis::Range& range = loop.ranges[depth];
-    emitter.bind(range.iterator, builder.parameter(Type::i64), range, [&] { bind_from(depth + 1); });
+    emitter.bind(range.iterator, builder.parameter(Type::i64), range,
+                 [&] { bind_from(depth + 1); });
   };
   bind_from(0);
   return builder.finish();
@@ -78,7 +79,8 @@ void LoopEquations::residuals(Emitter& caller, BufferId point, BufferId values) 
     gather(emitter, loop.residuals, buffers[1]);
   };
   if (!residuals_) {
-    residuals_ = define("residuals", initial_ ? Mode::hold : Mode::monitor, {unknowns, equations}, body);
+    residuals_ =
+        define("residuals", initial_ ? Mode::hold : Mode::monitor, {unknowns, equations}, body);
   }
   call(caller, *residuals_, {point, values});
 }
@@ -111,8 +113,8 @@ void LoopEquations::column_by_difference(Emitter& caller, Value column, BufferId
   gather(caller, loop.nominals, nominals);
 
   const Value here = builder.load(point, column);
-  const Value step = builder.multiply(builder.add(builder.abs(here), builder.load(nominals, column)),
-                                      builder.f64(relative_step));
+  const Value step = builder.multiply(
+      builder.add(builder.abs(here), builder.load(nominals, column)), builder.f64(relative_step));
   builder.store(point, column, builder.add(here, step));
   residuals(caller, point, result);
   builder.store(point, column, here);

@@ -26,7 +26,8 @@ public:
         demand_(find_demand(sorted, options.observed)) {}
 
   void run() {
-    std::ranges::for_each(unit_.options.observed, [&](const auto& slice) { unit_.buffer_of(slice.reference); });
+    std::ranges::for_each(unit_.options.observed,
+                          [&](const auto& slice) { unit_.buffer_of(slice.reference); });
     std::ranges::for_each(unit_.sorted.states, [&](const auto& slice) {
       unit_.buffer_of(analysis::differentiated(slice.reference));
     });
@@ -34,7 +35,8 @@ public:
     // The event code comes last, since it has to know all relations and clocks.
     derivatives_ = evaluation("evaluate_derivatives", Mode::monitor, demand_.derivatives, true);
     monitor_ = evaluation("evaluate_indicators", Mode::monitor, demand_.monitor, false);
-    const FunctionId outputs = evaluation("evaluate_outputs", Mode::monitor, demand_.outputs, false);
+    const FunctionId outputs =
+        evaluation("evaluate_outputs", Mode::monitor, demand_.outputs, false);
     check_ = checks("check_varying", true);
     event_ = event();
 
@@ -71,7 +73,8 @@ private:
     });
   }
 
-  FunctionId evaluation(const char* name, Mode mode, const std::vector<bool>& chosen, bool project) {
+  FunctionId evaluation(const char* name, Mode mode, const std::vector<bool>& chosen,
+                        bool project) {
     return define(name, mode, [&](Emitter& emitter) {
       for (std::size_t index = 0; project && index < unit_.sorted.projections.size(); ++index) {
         writer_.write(emitter, unit_.sorted.projections[index]);

@@ -118,7 +118,8 @@ struct Fields {
   kernel::BufferId stop{};
 };
 
-/// Booleans are kernel Booleans and Integers i64. Strings and objects are i64 handles of the host's.
+/// Booleans are kernel Booleans and Integers i64. Strings and objects are i64 handles of the
+/// host's.
 struct Lowered {
   kernel::Program program;
   Entries entries;

@@ -69,13 +69,14 @@ private:
     if (count == 1) {
       return term(builder_.i64(0));
     }
-    return builder_.fold(builder_.i64(0), builder_.i64(count), builder_.f64(0),
-                         [&](Value index, Value total) { return builder_.compute(op, {total, term(index)}); });
+    return builder_.fold(
+        builder_.i64(0), builder_.i64(count), builder_.f64(0),
+        [&](Value index, Value total) { return builder_.compute(op, {total, term(index)}); });
   }
 
   Value slope(Value row, Value column) {
-    return builder_.load(jacobian_,
-                         builder_.add(builder_.multiply(column, builder_.i64(system_.equations)), row));
+    return builder_.load(
+        jacobian_, builder_.add(builder_.multiply(column, builder_.i64(system_.equations)), row));
   }
 
   Value scale(Value unknown, double share) {
@@ -91,7 +92,8 @@ private:
 
   Value merit() {
     return fold(kernel::Op::add, system_.equations, [&](Value row) {
-      const Value scaled = builder_.divide(builder_.load(values_, row), builder_.load(weights_, row));
+      const Value scaled =
+          builder_.divide(builder_.load(values_, row), builder_.load(weights_, row));
       return builder_.multiply(scaled, scaled);
     });
   }
@@ -104,8 +106,9 @@ private:
   }
 
   void iterate(Value iteration) {
-    const Value largest = fold(kernel::Op::max, system_.equations,
-                               [&](Value row) { return builder_.abs(builder_.load(values_, row)); });
+    const Value largest = fold(kernel::Op::max, system_.equations, [&](Value row) {
+      return builder_.abs(builder_.load(values_, row));
+    });
     finish_if(builder_.equal(largest, builder_.f64(0)));
 
     system_.jacobian(emitter_, point_, values_, jacobian_);
@@ -116,8 +119,10 @@ private:
     });
     const Value heaviest = fold(kernel::Op::max, system_.equations,
                                 [&](Value row) { return builder_.load(weights_, row); });
-    const Value regular = system_.unknowns == system_.equations ? find_step() : find_shortest_step();
-    const Value usable = builder_.bit_and(regular, is_finite(builder_, builder_.add(heaviest, step_size(1))));
+    const Value regular =
+        system_.unknowns == system_.equations ? find_step() : find_shortest_step();
+    const Value usable =
+        builder_.bit_and(regular, is_finite(builder_, builder_.add(heaviest, step_size(1))));
 
     copy(builder_, base_, point_, system_.unknowns);
     emitter_.when(usable, [&] { search_line(); }, [&] { step_aside(iteration); });
@@ -156,7 +161,8 @@ private:
     const Value regular = solve(normal, multipliers);
     each(system_.unknowns, [&](Value column) {
       builder_.store(step_, column, fold(kernel::Op::add, rows, [&](Value row) {
-                       return builder_.multiply(weighted(row, column), builder_.load(multipliers, row));
+                       return builder_.multiply(weighted(row, column),
+                                                builder_.load(multipliers, row));
                      }));
     });
     return regular;
@@ -173,7 +179,8 @@ private:
 
     const Value last = builder_.i64(most_halvings);
     builder_.loop(builder_.i64(0), builder_.i64(most_halvings + 1), [&](Value trial) {
-      const Value taken = builder_.select(builder_.equal(trial, last), builder_.f64(1), builder_.load(share));
+      const Value taken =
+          builder_.select(builder_.equal(trial, last), builder_.f64(1), builder_.load(share));
       each(system_.unknowns, [&](Value unknown) {
         const Value move = builder_.multiply(taken, builder_.load(step_, unknown));
         builder_.store(point_, unknown, builder_.subtract(builder_.load(base_, unknown), move));
@@ -193,9 +200,11 @@ private:
   void step_aside(Value iteration) {
     each(system_.unknowns, [&](Value unknown) {
       const Value count = builder_.convert(builder_.add(unknown, iteration), Type::f64);
-      const Value share = builder_.add(builder_.f64(0.01), builder_.multiply(count, builder_.f64(0.003)));
+      const Value share =
+          builder_.add(builder_.f64(0.01), builder_.multiply(count, builder_.f64(0.003)));
       builder_.store(point_, unknown,
-                     builder_.add(builder_.load(point_, unknown), builder_.multiply(share, scale(unknown, 1))));
+                     builder_.add(builder_.load(point_, unknown),
+                                  builder_.multiply(share, scale(unknown, 1))));
     });
     system_.residuals(emitter_, point_, values_);
   }
@@ -215,6 +224,8 @@ private:
 
 }  // namespace
 
-void emit_newton(Emitter& emitter, LoopEquations& equations) { Newton(emitter, equations).emit(); }
+void emit_newton(Emitter& emitter, LoopEquations& equations) {
+  Newton(emitter, equations).emit();
+}
 
 }  // namespace trimtab::lower

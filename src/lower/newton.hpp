@@ -5,8 +5,8 @@
 
 namespace trimtab::lower {
 
-/// Starts from the unknowns' present values, and puts those back before it traps. With more unknowns
-/// than equations, each step is the shortest that would do (Gauss-Newton).
+/// Starts from the unknowns' present values, and puts those back before it traps. With more
+/// unknowns than equations, each step is the shortest that would do (Gauss-Newton).
 void emit_newton(Emitter& emitter, LoopEquations& equations);
 
 }  // namespace trimtab::lower

@@ -43,7 +43,8 @@ std::vector<analysis::Slice> in_step_with_equations(const analysis::SortedModel&
 
   std::vector<analysis::Slice> pieces;
   for (const analysis::Slice& states : sorted.states) {
-    const analysis::Slice rates{analysis::differentiated(states.reference), states.first, states.count};
+    const analysis::Slice rates{analysis::differentiated(states.reference), states.first,
+                                states.count};
     const auto owned = owners.within(rates);
     if (owned.size() > most_pieces || !owners.gaps(rates).empty()) {
       pieces.push_back(states);
@@ -89,7 +90,7 @@ Stepper::Stepper(Unit& unit, Builder& builder, kernel::FunctionId derivatives)
 void Stepper::for_each_state(const std::function<void(const Track&, Value)>& body) {
   for (const Track& track : tracks_) {
     for_each_offset(builder_, track.states.first, track.states.count,
- [&](Value offset) { body(track, offset); });
+                    [&](Value offset) { body(track, offset); });
     unit_.check_finite(builder_, track.states, unit_.model[track.states.reference.variable].span);
   }
 }
@@ -108,8 +109,9 @@ Value Stepper::read_inputs(bool at_event) {
 }
 
 void Stepper::move_to(double share) {
-  builder_.store(unit_.fields.time,
-                 share == 1 ? end_ : builder_.add(begin_, builder_.multiply(builder_.f64(share), length_)));
+  builder_.store(
+      unit_.fields.time,
+      share == 1 ? end_ : builder_.add(begin_, builder_.multiply(builder_.f64(share), length_)));
   read_inputs(false);
 }
 
@@ -132,7 +134,8 @@ void Stepper::runge_kutta(Method method) {
       if (!last && stage == 0) {
         builder_.store(track.origin, offset, origin);
       }
-      builder_.store(track.value, offset, builder_.add(origin, builder_.multiply(reach, last ? sum : rate)));
+      builder_.store(track.value, offset,
+                     builder_.add(origin, builder_.multiply(reach, last ? sum : rate)));
     });
     if (!last) {
       builder_.call(derivatives_);
@@ -176,8 +179,9 @@ void Stepper::adams() {
       for (const BufferId past : track.past) {
         rates.push_back(builder_.load(past, offset));
       }
-      builder_.store(track.value, offset,
-                     builder_.add(builder_.load(track.origin, offset), weighted({9, 19, -5, 1}, rates)));
+      builder_.store(
+          track.value, offset,
+          builder_.add(builder_.load(track.origin, offset), weighted({9, 19, -5, 1}, rates)));
     });
   };
 
@@ -189,7 +193,9 @@ void Stepper::adams() {
   builder_.when(ready, predict_and_correct, start_up);
 }
 
-void Stepper::restart() { builder_.store(history_, builder_.i64(0)); }
+void Stepper::restart() {
+  builder_.store(history_, builder_.i64(0));
+}
 
 void Stepper::step() {
   const Value tick = builder_.add(builder_.load(unit_.fields.tick), builder_.i64(1));

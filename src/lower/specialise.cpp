@@ -1,6 +1,7 @@
 #include "lower/specialise.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/limits.hpp"
 #include "dae/build.hpp"
@@ -26,7 +27,8 @@ public:
       if (const auto* assign = std::get_if<dae::Assign>(&statement.kind)) {
         count_assignment(assign->target);
       } else if (const auto* invoke = std::get_if<dae::Invoke>(&statement.kind)) {
-        std::ranges::for_each(invoke->targets, [&](const Expr& target) { count_assignment(target); });
+        std::ranges::for_each(invoke->targets,
+                              [&](const Expr& target) { count_assignment(target); });
       }
     });
   }
@@ -35,7 +37,8 @@ public:
     dae::Shape& shape = locals_[position].shape;
     for (std::size_t dimension = 0; dimension < shape.size(); ++dimension) {
       // The evaluator reports sizes that do not fit.
-      require(shape[dimension] == dae::unknown_size || shape[dimension] == argument.shape()[dimension]);
+      require(shape[dimension] == dae::unknown_size ||
+              shape[dimension] == argument.shape()[dimension]);
     }
     shape = argument.shape();
     used_[position] = true;
@@ -72,8 +75,9 @@ private:
     if (const auto* local = expr.as<dae::Local>(); local != nullptr && expr.operands().empty()) {
       const std::size_t index = dae::index_of(local->local);
       used_[index] = true;
-      return constants_[index] ? constants_[index]
-                               : dae::local(local->local, expr.type(), locals_[index].shape, expr.span());
+      return constants_[index]
+                 ? constants_[index]
+                 : dae::local(local->local, expr.type(), locals_[index].shape, expr.span());
     }
     if (const auto* local = expr.as<dae::Local>()) {
       used_[dae::index_of(local->local)] = true;
@@ -129,11 +133,12 @@ private:
   }
 
   void rewrite(dae::Invoke invoke, const Statement& old, bool /*outermost*/, Statements& out) {
-    invoke.call = dae::map_operands(invoke.call, [&](const Expr& operand) { return known(operand); });
+    invoke.call =
+        dae::map_operands(invoke.call, [&](const Expr& operand) { return known(operand); });
     for (int output = 0; output < std::ssize(invoke.targets) && !failed_; ++output) {
       Expr& target = invoke.targets[output];
-      const auto shape = target && !target.is_scalar() ? output_shape_(invoke.call, output)
-                                                       : std::nullopt;
+      const auto shape =
+          target && !target.is_scalar() ? output_shape_(invoke.call, output) : std::nullopt;
       if (target) {
         target = shape ? target_for(target, *shape) : known(target);
         require(shape || target.is_scalar() || !is_flexible(target));
@@ -154,7 +159,7 @@ private:
       shape.push_back(dae::as_integer(fix(size)).value_or(dae::unknown_size));
       require(shape.back() >= 0);
     }
-    
+
     double count = 1;
     std::ranges::for_each(shape, [&](std::int64_t size) { count *= static_cast<double>(size); });
     require(count <= static_cast<double>(base::limits::array_elements));
@@ -201,7 +206,8 @@ private:
 
   template <class Simple>
   void rewrite(const Simple& /*kind*/, const Statement& old, bool /*outermost*/, Statements& out) {
-    out.push_back(dae::map_expressions({old}, [&](const Expr& expr) { return known(expr); }).front());
+    out.push_back(
+        dae::map_expressions({old}, [&](const Expr& expr) { return known(expr); }).front());
   }
 
   std::vector<dae::LocalVariable>& locals_;

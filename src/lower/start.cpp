@@ -25,7 +25,8 @@ Builder cold_entry(Unit& unit, const char* name) {
 /// Tells which expressions have their values once the parameters are bound.
 class Bound {
 public:
-  explicit Bound(const analysis::SortedModel& sorted) : flags_(sorted.model.variables.size(), false) {
+  explicit Bound(const analysis::SortedModel& sorted)
+      : flags_(sorted.model.variables.size(), false) {
     for (const analysis::Assignment& parameter : sorted.parameters) {
       flags_[dae::index_of(parameter.target.as<dae::Reference>()->variable)] = true;
     }
@@ -73,8 +74,9 @@ void set_nominals(Emitter& emitter) {
   std::int64_t first = 0;
   for (const analysis::Slice& slice : unit.sorted.states) {
     const Value shift = builder.i64(first - slice.first);
-    const Expr nominal = slice.count == 1 ? unit.sorted.nominal_of({{slice.reference.variable}, slice.first})
-                                          : unit.model[slice.reference.variable].nominal;
+    const Expr nominal = slice.count == 1
+                             ? unit.sorted.nominal_of({{slice.reference.variable}, slice.first})
+                             : unit.model[slice.reference.variable].nominal;
     if (nominal) {
       const Result given = emitter.any(dae::convert(nominal, dae::Type::real));
       for_each_offset(builder, slice.first, slice.count, [&](Value offset) {
@@ -96,7 +98,8 @@ void check_surplus(Emitter& emitter, const analysis::Row& row) {
   const Value right = emitter.scalar(row.right);
   Value holds = builder.equal(left, right);
   if (row.left.type() == dae::Type::real) {
-    const Value size = builder.add(builder.max(builder.abs(left), builder.abs(right)), builder.f64(1e-3));
+    const Value size =
+        builder.add(builder.max(builder.abs(left), builder.abs(right)), builder.f64(1e-3));
     holds = builder.less_equal(builder.abs(builder.subtract(left, right)),
                                builder.multiply(size, builder.f64(tolerance)));
   }
@@ -104,8 +107,12 @@ void check_surplus(Emitter& emitter, const analysis::Row& row) {
                   {{"initial-conflict",
                     "there are more initial conditions than unknowns, and this one does not hold: "
                     "its sides are {0} and {1}",
-                    row.span, {}, "take out one initial equation, or one fixed = true"},
-                   Site::Subject::numbers, {}, base::Fault::model},
+                    row.span,
+                    {},
+                    "take out one initial equation, or one fixed = true"},
+                   Site::Subject::numbers,
+                   {},
+                   base::Fault::model},
                   {left, right});
 }
 
@@ -144,8 +151,8 @@ kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks) {
   }
   emit_reinits(unit, builder);
   if (!unit.options.fixed_step) {
- set_nominals(emitter);
- }
+    set_nominals(emitter);
+  }
   clocks.start(emitter, [&](const Expr& sample) { return !is_bound(sample); });
   return builder.finish();
 }

@@ -65,7 +65,8 @@ private:
     if (has_no_targets(invoke) && checks_ != Checks::all) {
       return;
     }
-    const std::vector<Result> results = unit_.functions->call(emitter_, invoke.call, invoke.targets);
+    const std::vector<Result> results =
+        unit_.functions->call(emitter_, invoke.call, invoke.targets);
     for (std::size_t output = 0; output < invoke.targets.size(); ++output) {
       if (invoke.targets[output]) {
         emitter_.store(invoke.targets[output], results[output]);
@@ -102,8 +103,8 @@ private:
     // Relations can be held only for iterations that are known beforehand.
     const base::Override mode(emitter_.mode, Mode::literal);
     builder_.loop(builder_.i64(0), count, [&](Value index) {
-      emitter_.bind(loop.iterator, builder_.add(first, builder_.multiply(index, step)), std::nullopt,
-                    [&] { write(loop.body); });
+      emitter_.bind(loop.iterator, builder_.add(first, builder_.multiply(index, step)),
+                    std::nullopt, [&] { write(loop.body); });
     });
     leave_if_returned();
   }
@@ -113,7 +114,8 @@ private:
     const Value limit = builder_.i64(base::limits::while_iterations);
     builder_.loop(builder_.i64(0), builder_.add(limit, builder_.i64(1)), [&](Value index) {
       emitter_.scoped([&] {
-        builder_.when(builder_.bit_not(emitter_.scalar(loop.condition)), [&] { builder_.break_loop(); });
+        builder_.when(builder_.bit_not(emitter_.scalar(loop.condition)),
+                      [&] { builder_.break_loop(); });
         emitter_.require(builder_.less(index, limit),
                          {{"limit",
                            fmt::format("this loop has not ended after {} iterations",
@@ -164,7 +166,8 @@ private:
     }
     const auto* text = assertion.message.as<dae::Literal>();
     if (text != nullptr && !assertion.warning) {
-      emitter_.require(holds, {{"assertion", "assertion failed: " + text->value.string(), emitter_.place}});
+      emitter_.require(
+          holds, {{"assertion", "assertion failed: " + text->value.string(), emitter_.place}});
       return;
     }
     emitter_.when(builder_.bit_not(holds), [&] {

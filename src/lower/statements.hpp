@@ -10,7 +10,8 @@ namespace trimtab::lower {
 /// `none` is for the time between events, and leaves out when-clauses altogether.
 enum class Checks : std::uint8_t { none, in_when, all };
 
-/// The body of a function whose sizes are fixed. `emitter.locals` may have its first locals already.
+/// The body of a function whose sizes are fixed. `emitter.locals` may have its first locals
+/// already.
 void emit_body(Emitter& emitter, const dae::Function& function, Checks checks);
 
 /// A buffer for a local variable, filled with zeros.

@@ -136,7 +136,8 @@ void Unit::check_finite(Builder& builder, const analysis::Slice& slice, base::Sp
   builder.loop(builder.i64(slice.first), builder.i64(slice.end()), [&](Value offset) {
     const Value value = builder.load(buffer_of(slice.reference), offset);
     builder.when(builder.bit_not(is_finite(builder, value)), [&] {
-      trap(builder, {{"not-finite", "{0} becomes {1}", span}, Site::Subject::element, slice.reference},
+      trap(builder,
+           {{"not-finite", "{0} becomes {1}", span}, Site::Subject::element, slice.reference},
            {offset, value});
     });
   });

@@ -56,15 +56,17 @@ Value Watches::slot_of(Emitter& emitter, const Watch& watch) {
   Builder& builder = emitter.builder;
   Value slot = builder.i64(0);
   for (const analysis::Range& range : watch.ranges) {
-    slot = builder.add(builder.multiply(slot, builder.i64(range.size())),
-                       builder.subtract(emitter.value_of(range.iterator), builder.i64(range.first)));
+    slot =
+        builder.add(builder.multiply(slot, builder.i64(range.size())),
+                    builder.subtract(emitter.value_of(range.iterator), builder.i64(range.first)));
   }
   return slot;
 }
 
 Value Watches::watch(Emitter& emitter, const Expr& expr) {
   if (!emitter.is_counted()) {
-    base::fail("unsupported", "this triggers events inside a loop whose length is not known beforehand",
+    base::fail("unsupported",
+               "this triggers events inside a loop whose length is not known beforehand",
                emitter.span_of(expr), "wrap it in noEvent()");
   }
   return expr.type() == dae::Type::boolean ? relation(emitter, expr) : rounding(emitter, expr);
@@ -86,15 +88,18 @@ Value Watches::relation(Emitter& emitter, const Expr& expr) {
       watch.instant = unit_.field("instant", Type::f64, analysis::iterations(watch.ranges));
       instants_.push_back(*watch.instant);
     }
-    builder.store(*watch.instant, slot_of(emitter, watch), expr.operand(0).is(Op::time) ? right : left);
+    builder.store(*watch.instant, slot_of(emitter, watch),
+                  expr.operand(0).is(Op::time) ? right : left);
   }
 
-  return update(emitter, expr, watch, emit_arithmetic(emitter, expr, {left, right}), [&](Value held) {
-    const bool rising = expr.is(Op::greater) || expr.is(Op::greater_equal);
-    const Value lead = rising ? builder.subtract(left, right) : builder.subtract(right, left);
-    return builder.add(builder.select(held, lead, builder.negate(lead)),
-                       hysteresis(emitter, expr, builder.max(builder.abs(left), builder.abs(right))));
-  });
+  return update(
+      emitter, expr, watch, emit_arithmetic(emitter, expr, {left, right}), [&](Value held) {
+        const bool rising = expr.is(Op::greater) || expr.is(Op::greater_equal);
+        const Value lead = rising ? builder.subtract(left, right) : builder.subtract(right, left);
+        return builder.add(
+            builder.select(held, lead, builder.negate(lead)),
+            hysteresis(emitter, expr, builder.max(builder.abs(left), builder.abs(right))));
+      });
 }
 
 Value Watches::rounding(Emitter& emitter, const Expr& expr) {
@@ -116,7 +121,8 @@ Value Watches::rounding(Emitter& emitter, const Expr& expr) {
   const Value whole = update(emitter, expr, watch, fresh, [&](Value held) {
     // It stays what it is from `below` under it to `above` over it.
     const Value zero = builder.f64(0);
-    const Value below = truncates ? builder.less_equal(held, zero) : builder.boolean(expr.is(Op::ceil));
+    const Value below =
+        truncates ? builder.less_equal(held, zero) : builder.boolean(expr.is(Op::ceil));
     const Value above = truncates ? builder.less_equal(zero, held) : builder.bit_not(below);
     const Value excess = builder.subtract(exact, held);
     return builder.add(builder.min(builder.add(excess, builder.convert(below, Type::f64)),
@@ -143,8 +149,8 @@ Value Watches::update(Emitter& emitter, const Expr& expr, Watch& watch, Value fr
   const Value held = builder.load(watch.held, slot);
   if (emitter.mode == Mode::monitor) {
     // A fixed step looks for no root, and so needs no hysteresis. A NaN is no crossing.
-    const Value distance = unit_.options.fixed_step ? sign_of(builder, builder.equal(fresh, held))
-                                                    : margin(held);
+    const Value distance =
+        unit_.options.fixed_step ? sign_of(builder, builder.equal(fresh, held)) : margin(held);
     set_indicator(emitter, expr, watch,
                   builder.select(builder.equal(distance, distance), distance, builder.f64(1)));
   }
@@ -154,9 +160,9 @@ Value Watches::update(Emitter& emitter, const Expr& expr, Watch& watch, Value fr
 
   const Value first_and_clear = builder.bit_and(builder.bit_not(builder.load(changed)),
                                                 builder.less(margin(held), builder.f64(0)));
-  const Value flips = builder.bit_and(
-      builder.not_equal(fresh, held),
-      builder.bit_or(builder.bit_not(builder.load(careful)), first_and_clear));
+  const Value flips =
+      builder.bit_and(builder.not_equal(fresh, held),
+                      builder.bit_or(builder.bit_not(builder.load(careful)), first_and_clear));
   const Value value = builder.select(flips, fresh, held);
   builder.store(watch.held, slot, value);
   builder.store(changed, builder.bit_or(builder.load(changed), flips));
@@ -207,8 +213,8 @@ void Watches::look_ahead(Builder& builder) {
     next = builder.fold(builder.i64(0), builder.i64(unit_.program[instants].size), next,
                         [&](Value slot, Value earliest) {
                           const Value instant = builder.load(instants, slot);
-                          const Value comes_first = builder.bit_and(builder.less_equal(now, instant),
-                                                                    builder.less(instant, earliest));
+                          const Value comes_first = builder.bit_and(
+                              builder.less_equal(now, instant), builder.less(instant, earliest));
                           return builder.select(comes_first, instant, earliest);
                         });
   }
