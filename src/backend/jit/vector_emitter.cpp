@@ -12,6 +12,8 @@ namespace {
 
 using namespace kernel;
 
+constexpr std::int64_t many_batches = 250;
+
 /// Writes one batch: the loop's own code, or that of a function inlined there.
 ///
 /// Lanes outside the mask compute too, on whatever they hold. That is harmless, since every
@@ -308,15 +310,16 @@ private:
     const auto spill_value = [&](Value id) { return spill(function_->type(id), lanes(id)); };
     const Values inputs(llvm::map_range(call.arguments, spill_value));
     const Values outputs(llvm::map_range(call.results, spill_value));
-    llvm::Value* wanted = spill(Type::boolean, mask);
+    // Packing the mask into bytes would be slow to compile.
+    llvm::Value* wanted = spill(Type::i64, batch_->compute(Op::convert, Type::i64, {mask}));
 
-    code_->count(code_->i64(0), code_->i64(batch_->size()), 1, {},
-                 [&](llvm::Value* lane, const Values& /*none*/) {
-                   return code_->choose(
-                       code_->load(Type::boolean, code_->element(Type::boolean, wanted, lane)),
-                       [&] { return call_for_lane(call, inputs, outputs, lane); },
-                       [] { return Values{}; });
-                 });
+    const auto call_if_wanted = [&](llvm::Value* lane, const Values& /*none*/) {
+      llvm::Value* flag = code_->load(Type::i64, code_->element(Type::i64, wanted, lane));
+      return code_->choose(
+          code_->CreateIsNotNull(flag), [&] { return call_for_lane(call, inputs, outputs, lane); },
+          [] { return Values{}; });
+    };
+    code_->count(code_->i64(0), code_->i64(batch_->size()), 1, {}, call_if_wanted);
 
     Values results;
     for (const auto [id, array] : llvm::zip(call.results, outputs)) {
@@ -409,8 +412,8 @@ Values emit_vector_loop(ScalarEmitter& scalar, const VectorPlan& plan, const Loo
         [&](llvm::Value* first, const Values& current) { return run_batch(size, first, current); });
   }
 
-  // A rest of known length is one more batch, cut to fit.
-  if (!trips || *trips % size == 1) {
+  // A rest of known length is one more batch, cut to fit, unless it is too small a share to matter.
+  if (!trips || *trips % size == 1 || *trips / size > many_batches) {
     return scalar.iterate(loop, rest, end, carried);
   }
   const auto left = static_cast<unsigned>(*trips % size);

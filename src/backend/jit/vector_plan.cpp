@@ -12,6 +12,8 @@ namespace {
 using namespace kernel;
 
 constexpr std::int64_t fewest_trips = 4;
+/// A shorter loop does not repay the time it takes to compile the widest batches.
+constexpr std::int64_t long_loop = 128;
 constexpr std::size_t cheap_weight = 12;
 /// In an inlined function, a heavier branch is not worth a copy at each call.
 constexpr std::size_t heaviest_inlined_branch = 60;
@@ -198,8 +200,9 @@ bool has_better_inner_loop(const Analysis& analysis, const Loop& loop) {
   return found;
 }
 
-unsigned interleave_for(const Tally& tally) {
-  if (tally.slow && tally.weight <= heaviest_interleaved_four_times) {
+unsigned interleave_for(const Tally& tally, std::optional<std::int64_t> trips) {
+  if (tally.slow && trips.value_or(long_loop) >= long_loop &&
+      tally.weight <= heaviest_interleaved_four_times) {
     return 4;
   }
   return tally.weight <= heaviest_interleaved_twice ? 2 : 1;
@@ -220,7 +223,7 @@ std::optional<VectorPlan> plan_vectors(const Analysis& analysis, const Loop& loo
   if (!planner.check(loop.body) || (!loop.carried.empty() && !planner.tally().slow)) {
     return std::nullopt;
   }
-  plan.interleave = interleave_for(planner.tally());
+  plan.interleave = interleave_for(planner.tally(), analysis.offsets().trips(loop));
   return plan;
 }
 

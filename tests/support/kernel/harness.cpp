@@ -12,6 +12,8 @@
 namespace trimtab::kernel::testing {
 namespace {
 
+constexpr std::int32_t host_failure = 1000;
+
 struct alignas(Layout::alignment) Line {
   std::array<std::byte, Layout::alignment> bytes;
 };
@@ -23,7 +25,7 @@ public:
   std::int32_t call(HostId host, void* const* buffers) noexcept override {
     auto* first = static_cast<Bits*>(buffers[0]);
     calls_->insert(calls_->end(), {index_of(host), (*first)++});
-    return *first % 61 == 60 ? 1000 : 0;
+    return *first % 61 == 60 ? host_failure : 0;
   }
 
 private:
@@ -79,7 +81,9 @@ Outcome run(const Program& program, const Engine& engine,
 
   for (std::size_t id = 0; id < program.buffers.size(); ++id) {
     const Buffer& buffer = program.buffers[id];
-    if (buffer.storage == Storage::instance && (outcome.code == 0 || buffer.name == trap_detail)) {
+    const bool is_sure =
+        outcome.code == 0 || (outcome.code != host_failure && buffer.name == trap_detail);
+    if (buffer.storage == Storage::instance && is_sure) {
       outcome.buffers.resize(id);
       outcome.buffers.push_back(read_buffer(buffer, memory + layout.offsets[id]));
     }
