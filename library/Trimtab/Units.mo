@@ -1,0 +1,38 @@
+within Trimtab;
+package Units "Real types with SI units"
+  extends Icons.Package;
+
+  type Time = Real(final unit = "s") "A time or a duration";
+  type Frequency = Real(final unit = "Hz") "Cycles in a second";
+  type AngularFrequency = Real(final unit = "rad/s") "Radians of phase in a second";
+  type Angle = Real(final unit = "rad") "A plane angle";
+  type AngularVelocity = Real(final unit = "rad/s") "The rate of change of an angle";
+  type AngularAcceleration = Real(final unit = "rad/s2") "The rate of change of an angular velocity";
+  type Length = Real(final unit = "m", min = 0) "A size, which is never negative";
+  type Position = Real(final unit = "m") "A signed distance along an axis";
+  type Area = Real(final unit = "m2", min = 0) "The size of a surface";
+  type Velocity = Real(final unit = "m/s") "The rate of change of a position";
+  type Acceleration = Real(final unit = "m/s2") "The rate of change of a velocity";
+  type Mass = Real(final unit = "kg", min = 0) "The mass of a body";
+  type Density = Real(final unit = "kg/m3", min = 0) "Mass in a unit of volume";
+  type Inertia = Real(final unit = "kg.m2", min = 0) "A moment of inertia";
+  type Force = Real(final unit = "N") "A force along an axis";
+  type Torque = Real(final unit = "N.m") "A torque about an axis";
+  type Pressure = Real(final unit = "Pa") "Force on a unit of area";
+  type TranslationalStiffness = Real(final unit = "N/m", min = 0) "Force for a unit of stretch";
+  type TranslationalDamping = Real(final unit = "N.s/m", min = 0) "Force for a unit of velocity";
+  type RotationalStiffness = Real(final unit = "N.m/rad", min = 0) "Torque for a unit of twist";
+  type RotationalDamping = Real(final unit = "N.m.s/rad", min = 0) "Torque for a unit of angular velocity";
+  type Energy = Real(final unit = "J") "Energy or work";
+  type Power = Real(final unit = "W") "The rate of flow of energy";
+  type Voltage = Real(final unit = "V") "An electric potential, or a difference of two";
+  type Current = Real(final unit = "A") "An electric current";
+  type Charge = Real(final unit = "C") "An electric charge";
+  type Resistance = Real(final unit = "Ohm", min = 0) "Voltage for a unit of current";
+  type Conductance = Real(final unit = "S", min = 0) "Current for a unit of voltage";
+  type Inductance = Real(final unit = "H", min = 0) "Flux linkage for a unit of current";
+  type Capacitance = Real(final unit = "F", min = 0) "Charge for a unit of voltage";
+  type MagneticFlux = Real(final unit = "Wb") "A magnetic flux or flux linkage";
+  type TorqueConstant = Real(final unit = "N.m/A") "Torque for a unit of current, equal to voltage for a unit of speed";
+  type Ratio = Real(final unit = "1") "A number without a dimension";
+end Units;
