@@ -1,0 +1,150 @@
+within Trimtab.Mechanics.Translational;
+package Friction "Friction laws; several on one flange add up"
+  extends Icons.Package;
+
+  model Viscous "Friction that grows with a power of speed"
+    extends Interfaces.Friction;
+    parameter Units.TranslationalDamping viscous "Force at a speed of 1 m/s";
+    parameter Units.Ratio exponent(min = 0) = 1 "The power of speed"
+      annotation(Evaluate = true);
+    parameter Units.Velocity creepSpeed(min = 1e-12) = 1e-4
+      "Speed below which the law is linear, so that its slope is finite";
+  equation
+    if exponent == 1 then
+      f = viscous * v;
+    else
+      f = viscous * v * max(abs(v), creepSpeed) ^ (exponent - 1);
+    end if;
+    annotation(Icon(graphics = {Line(points = {{-60, -30}, {60, 40}})}));
+  end Viscous;
+
+  model Coulomb "Dry friction of constant size, which creeps instead of sticking"
+    extends Interfaces.Friction;
+    parameter Units.Force coulomb(min = 0) "Friction while sliding";
+    parameter Units.Velocity creepSpeed(min = 1e-12) = 1e-4
+      "Speed at which it reaches full size; a fixed step should be under m * creepSpeed / coulomb";
+  equation
+    f = coulomb * Laws.clip(v / creepSpeed, 1);
+    annotation(Icon(graphics = {Line(points = {{-60, -25}, {-3, -25}, {3, 35}, {60, 35}})}));
+  end Coulomb;
+
+  model Karnopp "A rigid body that sticks to the ground until its load passes the stiction (Karnopp)"
+    extends Interfaces.Body;
+    parameter Units.Force coulomb(min = 0) "Dry friction while sliding";
+    parameter Units.Force stiction(min = coulomb) = coulomb "Load at which it breaks away";
+    parameter Units.TranslationalDamping viscous = 0 "Viscous friction";
+    parameter Units.Velocity stickSpeed(min = 1e-12) = 1e-4
+      "Speed below which it can stick; a fixed step should be under m * stickSpeed / stiction";
+    Units.Force load "Sum of the outside forces";
+    Units.Force f "Friction force, positive when it resists a positive speed";
+  protected
+    Units.Force dry "The part of the friction that is not viscous";
+  equation
+    load = flange_a.f + flange_b.f;
+
+    // Within the band, friction cancels the load and also brakes what speed is left, so that the
+    // body comes to rest and does not drift.
+    dry = if v > stickSpeed then coulomb
+      elseif v < -stickSpeed then -coulomb
+      else Laws.clip(load + 2 * stiction * v / stickSpeed, stiction);
+    f = dry + viscous * v;
+    m * a = load - f;
+    annotation(Icon(graphics = {
+      Line(points = {{-40, -22}, {-5, -15}, {-5, -32}, {5, 32}, {5, 15}, {40, 22}}),
+      Rectangle(extent = {{-80, -85}, {80, -60}}, fillPattern = FillPattern.Backward,
+        fillColor = {255, 255, 255})}));
+  end Karnopp;
+
+  model Dahl "Dry friction that builds up with displacement, like stress with strain (Dahl)"
+    extends Interfaces.Friction(f(start = 0, fixed = true));
+    parameter Units.Force coulomb(min = 1e-12) "Friction while sliding";
+    parameter Units.TranslationalStiffness stiffness "Slope of friction against displacement at zero force";
+    parameter Units.Ratio exponent(min = 0) = 1 "Shape of the curve; smaller is sharper";
+  protected
+    Units.Ratio reserve "Share of the sliding friction that has yet to build up";
+  equation
+    reserve = 1 - f / coulomb * noEvent(sign(v));
+    der(f) = stiffness * v * noEvent(sign(reserve)) * abs(reserve) ^ exponent;
+    annotation(Icon(graphics = {
+      Line(points = {{-60, -30}, {-35, 35}, {60, 40}}, smooth = Smooth.Bezier),
+      Line(points = {{60, 40}, {35, -25}, {-60, -30}}, smooth = Smooth.Bezier)}));
+  end Dahl;
+
+  model Bristle "Elastic bonds that snap and form again at random places (Haessig and Friedland)"
+    extends Interfaces.Friction;
+    parameter Units.Force coulomb(min = 0) "Mean friction while sliding";
+    parameter Units.Position deflection(min = 1e-12) = 1e-5 "Deflection at which a bond snaps";
+    parameter Integer n(min = 1) = 10 "Number of bristles";
+    parameter Integer seed(min = 1, max = 1000000) = 1 "Selects the sequence of random places";
+
+    // A bond forms within half the snapping deflection of the relaxed place. Over a long slide its
+    // mean deflection is then 11/24 of the snapping one.
+    final parameter Units.TranslationalStiffness stiffness = coulomb / (11 / 24 * deflection)
+      "Stiffness of all bristles together";
+    discrete Units.Position bond[n] "Where each bristle is bonded";
+  protected
+    discrete Real draw[n] "Each bristle's latest random number, between 0 and 1";
+  initial equation
+    for i in 1:n loop
+      bond[i] = s + deflection * ((i - 0.5) / n - 0.5);
+      draw[i] = Laws.nextRandom(mod(sqrt(2) * seed + sqrt(3) * i, 1));
+    end for;
+  equation
+    for i in 1:n loop
+      when abs(s - pre(bond[i])) > deflection then
+        draw[i] = Laws.nextRandom(pre(draw[i]));
+        bond[i] = s + deflection * (draw[i] - 0.5);
+      end when;
+    end for;
+    f = stiffness * (s - sum(bond) / n);
+    annotation(Icon(graphics = {
+      Line(points = {{-55, -45}, {-55, 10}, {-25, 55}}, smooth = Smooth.Bezier),
+      Line(points = {{-15, -45}, {-15, 10}, {15, 55}}, smooth = Smooth.Bezier),
+      Line(points = {{25, -45}, {25, 10}, {55, 55}}, smooth = Smooth.Bezier)}));
+  end Bristle;
+
+  model ResetIntegrator "One elastic bond whose deflection stops growing when it slips (Haessig and Friedland)"
+    extends Interfaces.Friction;
+    parameter Units.Force coulomb(min = 0) "Friction while sliding";
+    parameter Units.Force stiction(min = coulomb) = coulomb "Friction just before it slips";
+    parameter Units.Position deflection(min = 1e-12) = 1e-5 "Deflection at which it slips";
+    parameter Units.TranslationalDamping damping = 0 "Damping while it sticks";
+    Units.Position z(start = 0, fixed = true, nominal = deflection) "Deflection of the bond";
+    Boolean slipping(start = false, fixed = true) "Whether the bond slips";
+  equation
+    slipping = v * z > 0 and (pre(slipping) or abs(z) >= deflection);
+    der(z) = if slipping then 0 else v;
+    f = if slipping then coulomb * z / deflection else stiction * z / deflection + damping * v;
+
+    // A fixed step finds the slip late, by when the bond has stretched too far.
+    when slipping then
+      reinit(z, Laws.clip(z, deflection));
+    end when;
+    annotation(Icon(graphics = {
+      Line(points = {{-60, -20}, {-20, -20}, {-20, -35}, {20, 45}, {20, 30}, {60, 30}})}));
+  end ResetIntegrator;
+
+  model LuGre "Bristle friction with stiction, the Stribeck effect and lag (Canudas de Wit and others)"
+    extends Interfaces.Friction;
+    parameter Units.Force coulomb(min = 1e-12) "Dry friction in fast sliding";
+    parameter Units.Force stiction(min = coulomb) = coulomb "Dry friction in very slow sliding";
+    parameter Units.Velocity stribeckSpeed(min = 1e-12) = 1e-4
+      "Speed over which stiction fades to the Coulomb level";
+    parameter Units.TranslationalStiffness stiffness(min = 1e-12) "Stiffness of the bristles";
+    parameter Units.TranslationalDamping damping = 0 "Damping of the bristles";
+    parameter Units.Velocity dampingSpeed(min = 1e-12) = Constants.inf
+      "Speed over which the bristles' damping fades";
+    parameter Units.TranslationalDamping viscous = 0 "Viscous friction";
+    Units.Position z(start = 0, fixed = true, nominal = coulomb / stiffness) "Mean deflection of the bristles";
+  protected
+    Units.Force steady "Size of the dry friction if this speed were kept";
+  equation
+    steady = coulomb + (stiction - coulomb) * exp(-(v / stribeckSpeed) ^ 2);
+    der(z) = v - stiffness * abs(v) / steady * z;
+    f = stiffness * z + damping * exp(-(v / dampingSpeed) ^ 2) * der(z) + viscous * v;
+    annotation(Icon(graphics = {
+      Line(points = {{0, 45}, {15, 10}, {60, 40}}, smooth = Smooth.Bezier),
+      Line(points = {{0, 45}, {0, -35}}),
+      Line(points = {{0, -35}, {-15, 0}, {-60, -30}}, smooth = Smooth.Bezier)}));
+  end LuGre;
+end Friction;
