@@ -2,12 +2,12 @@ within Trimtab.Mechanics.Rotational;
 package Sensors "Ideal sensors, which turn motion and load into signals"
   extends Icons.Package;
 
-  model Position "The angle of a flange"
+  model Angle "The angle of a flange"
     extends Interfaces.AbsoluteSensor(y(unit = "rad"));
   equation
     y = flange.phi;
     annotation(Icon(graphics = {Text(extent = {{-45, -52}, {45, -22}}, textString = "rad")}));
-  end Position;
+  end Angle;
 
   model Speed "The speed of a flange"
     extends Interfaces.AbsoluteSensor(y(unit = "rad/s"));
@@ -25,13 +25,13 @@ package Sensors "Ideal sensors, which turn motion and load into signals"
     annotation(Icon(graphics = {Text(extent = {{-45, -52}, {45, -22}}, textString = "rad/s2")}));
   end Acceleration;
 
-  model RelativePosition "The angle of flange_b relative to flange_a"
+  model RelativeAngle "The angle of flange_b relative to flange_a"
     extends Interfaces.RelativeSensor(y(unit = "rad"));
   equation
     flange_a.tau = 0;
     y = flange_b.phi - flange_a.phi;
     annotation(Icon(graphics = {Text(extent = {{-45, -52}, {45, -22}}, textString = "rad")}));
-  end RelativePosition;
+  end RelativeAngle;
 
   model RelativeSpeed "The speed of flange_b relative to flange_a"
     extends Interfaces.RelativeSensor(y(unit = "rad/s"));

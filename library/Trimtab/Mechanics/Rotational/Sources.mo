@@ -30,7 +30,7 @@ package Sources "Torques and motions imposed on a flange"
     annotation(Icon(graphics = {Text(extent = {{-70, -50}, {70, -5}}, textString = "-w^2")}));
   end QuadraticLoad;
 
-  model Position "An angle that follows a signal"
+  model Angle "An angle that follows a signal"
     extends Interfaces.Source;
     parameter Units.Time lag(min = 0) = 0
       "Time constant of two lags in series; with 0, moving a body needs two derivatives of u"
@@ -53,7 +53,7 @@ package Sources "Torques and motions imposed on a flange"
       phi = u;
     end if;
     annotation(Icon(graphics = {Text(extent = {{-70, -50}, {70, -5}}, textString = "phi")}));
-  end Position;
+  end Angle;
 
   model Speed "A speed that follows a signal"
     extends Interfaces.Source(phi(start = 0, fixed = true));
