@@ -2,7 +2,7 @@ within Trimtab.Electrical;
 package Sensors "Ideal meters, which do not load the circuit"
   extends Icons.Package;
 
-  model VoltageSensor "Measures the voltage between two pins"
+  model Voltage "Measures the voltage between two pins"
     extends Icons.Sensor;
     Pin p "Positive pin"
       annotation(Placement(transformation(extent = {{-110, -10}, {-90, 10}})));
@@ -19,9 +19,9 @@ package Sensors "Ideal meters, which do not load the circuit"
       Line(points = {{60, 0}, {100, 0}}, color = {170, 70, 20}),
       Line(points = {{0, -60}, {0, -100}}, color = {0, 0, 127}),
       Text(extent = {{-30, -58}, {30, -22}}, textString = "V")}));
-  end VoltageSensor;
+  end Voltage;
 
-  model PotentialSensor "Measures the voltage of a pin above ground"
+  model Potential "Measures the voltage of a pin above ground"
     extends Icons.Sensor;
     Pin p "Measured pin"
       annotation(Placement(transformation(extent = {{-110, -10}, {-90, 10}})));
@@ -34,9 +34,9 @@ package Sensors "Ideal meters, which do not load the circuit"
       Line(points = {{-100, 0}, {-60, 0}}, color = {170, 70, 20}),
       Line(points = {{60, 0}, {100, 0}}, color = {0, 0, 127}),
       Text(extent = {{-30, -58}, {30, -22}}, textString = "V")}));
-  end PotentialSensor;
+  end Potential;
 
-  model CurrentSensor "Measures the current in a wire"
+  model Current "Measures the current in a wire"
     extends Icons.Sensor;
     Pin p "Positive pin"
       annotation(Placement(transformation(extent = {{-110, -10}, {-90, 10}})));
@@ -53,9 +53,9 @@ package Sensors "Ideal meters, which do not load the circuit"
       Line(points = {{60, 0}, {100, 0}}, color = {170, 70, 20}),
       Line(points = {{0, -60}, {0, -100}}, color = {0, 0, 127}),
       Text(extent = {{-30, -58}, {30, -22}}, textString = "A")}));
-  end CurrentSensor;
+  end Current;
 
-  model PowerSensor "Measures the power that passes along wires whose currents sum to zero or return by ground"
+  model Power "Measures the power that passes along wires whose currents sum to zero or return by ground"
     extends Icons.Sensor;
     parameter Integer wires(min = 1) = 3 "Number of wires";
     Pin p[wires] "Side of the supply"
@@ -73,5 +73,5 @@ package Sensors "Ideal meters, which do not load the circuit"
       Line(points = {{60, 0}, {100, 0}}, color = {170, 70, 20}),
       Line(points = {{0, -60}, {0, -100}}, color = {0, 0, 127}),
       Text(extent = {{-30, -58}, {30, -22}}, textString = "W")}));
-  end PowerSensor;
+  end Power;
 end Sensors;

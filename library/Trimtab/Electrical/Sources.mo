@@ -25,7 +25,7 @@ package Sources "Ideal sources of voltage and current"
       Line(points = {{-35, 0}, {-18, 45}, {18, -45}, {35, 0}}, color = {170, 70, 20}, smooth = Smooth.Bezier)}));
   end SineVoltage;
 
-  model SignalVoltage "A voltage that follows a signal"
+  model Voltage "A voltage that follows a signal"
     extends Interfaces.VoltageSource;
     Signals.RealInput u(unit = "V") "Voltage of p above n"
       annotation(Placement(transformation(origin = {0, -120}, extent = {{-20, -20}, {20, 20}}, rotation = 90)));
@@ -34,7 +34,7 @@ package Sources "Ideal sources of voltage and current"
     annotation(Icon(graphics = {
       Line(points = {{0, -100}, {0, -50}}, color = {0, 0, 127}),
       Text(extent = {{-30, -30}, {30, 30}}, textString = "V")}));
-  end SignalVoltage;
+  end Voltage;
 
   model ThreePhaseVoltage "A balanced three-phase supply in star"
     parameter Units.Voltage lineVoltage(min = 0) = 400 "Voltage between two lines, RMS";
@@ -81,7 +81,7 @@ package Sources "Ideal sources of voltage and current"
       Line(points = {{-35, 0}, {-18, 45}, {18, -45}, {35, 0}}, color = {170, 70, 20}, smooth = Smooth.Bezier)}));
   end SineCurrent;
 
-  model SignalCurrent "A current that follows a signal"
+  model Current "A current that follows a signal"
     extends Interfaces.CurrentSource;
     Signals.RealInput u(unit = "A") "Current in at p and out at n"
       annotation(Placement(transformation(origin = {0, -120}, extent = {{-20, -20}, {20, 20}}, rotation = 90)));
@@ -90,5 +90,5 @@ package Sources "Ideal sources of voltage and current"
     annotation(Icon(graphics = {
       Line(points = {{0, -100}, {0, -50}}, color = {0, 0, 127}),
       Text(extent = {{-30, -30}, {30, 30}}, textString = "I")}));
-  end SignalCurrent;
+  end Current;
 end Sources;
