@@ -218,9 +218,10 @@ TEST_F(Optimise, ALongFunctionIsNotCopiedForEachCall) {
   model.store(x, value);
 
   const FunctionId id = model.finish();
-  build.call(id);
-  build.call(id);
-  EXPECT_EQ(count<Call>(optimised()), 2U);
+  for (int stage = 0; stage < 4; ++stage) {
+    build.call(id);
+  }
+  EXPECT_EQ(count<Call>(optimised()), 4U);
 }
 
 /// With these operands, a * b is 1 - 2^-60, which rounds to 1.

@@ -398,6 +398,10 @@ Values emit_vector_loop(ScalarEmitter& scalar, const VectorPlan& plan, const Loo
         .run(loop, first, carried);
   };
 
+  // Otherwise vectors that are spilled would lie across cache lines.
+  code.GetInsertBlock()->getParent()->addFnAttr(llvm::Attribute::getWithStackAlignment(
+      code.getContext(), llvm::Align(width * sizeof(double))));
+
   llvm::Value* begin = scalar.value(loop.begin);
   llvm::Value* end = scalar.value(loop.end);
   end = code.CreateSelect(code.CreateICmpSLT(begin, end), end, begin);

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -34,7 +35,11 @@ bool has_long_loop(const Function& function) {
 
 class Inliner {
 public:
-  explicit Inliner(const Subject& subject) : subject_(&subject) {}
+  explicit Inliner(const Subject& subject)
+      : subject_(&subject),
+        only_calls_(
+            subject.function.body.size() <= 2 &&
+            std::all_of(subject.function.body.begin(), subject.function.body.end(), is<Call>)) {}
 
   void run() {
     expand(subject_->function.body);
@@ -76,7 +81,11 @@ private:
       return weight <= tiny_weight;
     }
 
-    const std::size_t total = weight * subject_->calls[index_of(id)];
+    const std::size_t calls = subject_->calls[index_of(id)];
+    if (only_calls_ && calls > 1) {
+      return weight <= small_weight;
+    }
+    const std::size_t total = weight * calls;
     return weight <= small_weight || total <= budget ||
            (total <= budget_with_loops && has_long_loop(callee));
   }
@@ -116,6 +125,8 @@ private:
   }
 
   const Subject* subject_;
+  /// The caller merely wraps a call or two, so a copy would gain nothing from its place.
+  bool only_calls_;
   Replacements results_;
   std::map<FunctionId, bool> chosen_;
   std::map<BufferId, BufferId> buffers_;
