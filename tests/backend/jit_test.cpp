@@ -240,8 +240,9 @@ TEST_F(Jit, ALongFunctionIsCutIntoParts) {
 }
 
 TEST(RandomKernels, NativeCodeGivesTheInterpretersBits) {
-  for (std::uint64_t seed = 0; seed < campaign_size(80); ++seed) {
-    const Program program = random_program(seed, seed % 32 == 7 ? 8 : 1);
+  for (std::uint64_t seed = 0; seed < campaign_size(250); ++seed) {
+    const Program program =
+        seed % 5 == 0 ? random_program(seed, seed % 100 == 35 ? 8 : 1) : random_loops(seed);
     Program compiled = program;
     if (seed % 3 != 0) {
       optimise(compiled, {});

@@ -169,6 +169,17 @@ TEST_F(Optimise, ALoadStaysBehindItsBoundsCheck) {
   EXPECT_EQ(count<Load>(all<Loop>(optimised()).at(0)->body), 1U);
 }
 
+TEST_F(Optimise, ALoopDoesNotFuseAcrossTheCheckThatProtectsIt) {
+  const Value shift = build.add(build.load(array(1, Type::i64)), build.i64(1000));
+  loop(0, size, [&](Value i) { build.store(y, i, build.load(x, i)); });
+  build.when(build.not_equal(shift, build.i64(0)), [&] {
+    build.store(program.add({trap_detail}), build.load(y));
+    build.trap(1);
+  });
+  loop(0, size, [&](Value i) { build.store(z, i, build.load(x, build.add(i, shift))); });
+  EXPECT_EQ(count<Loop>(optimised()), 2U);
+}
+
 TEST_F(Optimise, ABoundsCheckThatCannotFailGoes) {
   loop(0, size - 1, [&](Value i) {
     build.when(build.less_equal(build.i64(size), plus(i, 1)), [&] { build.trap(1); });
@@ -269,8 +280,8 @@ TEST_F(Contract, RoundsOnceWithEverySignButNeverInExactCode) {
 }
 
 TEST(RandomKernels, OptimisingChangesNoBit) {
-  for (std::uint64_t seed = 0; seed < campaign_size(150); ++seed) {
-    const Program program = random_program(seed);
+  for (std::uint64_t seed = 0; seed < campaign_size(1000); ++seed) {
+    const Program program = seed % 8 == 0 ? random_program(seed) : random_loops(seed);
     verify(program);
     Program optimised = program;
     optimise(optimised, {});

@@ -1,12 +1,12 @@
 #include "support/kernel/random_program.hpp"
 
 #include <algorithm>
-#include <random>
 #include <string>
 #include <utility>
 
 #include "kernel/builder.hpp"
 #include "kernel/scalar.hpp"
+#include "support/kernel/dice.hpp"
 #include "support/kernel/harness.hpp"
 
 namespace trimtab::kernel::testing {
@@ -14,27 +14,6 @@ namespace {
 
 constexpr std::int64_t array_size = 128;
 constexpr std::int64_t longest_loop = 40;
-
-class Dice {
-public:
-  explicit Dice(std::uint64_t seed) : random_(seed) {}
-
-  std::int64_t between(std::int64_t low, std::int64_t high) {
-    return low + static_cast<std::int64_t>(random_() % static_cast<std::uint64_t>(high - low + 1));
-  }
-
-  bool percent(std::int64_t chance) { return between(0, 99) < chance; }
-
-  template <class Item>
-  Item pick(const std::vector<Item>& items) {
-    return items[random_() % items.size()];
-  }
-
-  Type type() { return percent(50) ? Type::f64 : static_cast<Type>(between(0, 6)); }
-
-private:
-  std::mt19937_64 random_;
-};
 
 /// What all functions of a program share.
 struct World {

@@ -11,4 +11,8 @@ namespace trimtab::kernel::testing {
 /// NaN an operation gives. `scale` multiplies the length of its procedures.
 Program random_program(std::uint64_t seed, std::int64_t scale = 1);
 
+/// A row of short loops over a few arrays, each of which is independent, or can fuse, or only just
+/// fails to. In `random_program`, one obstacle tends to hide another.
+Program random_loops(std::uint64_t seed);
+
 }  // namespace trimtab::kernel::testing
