@@ -33,7 +33,8 @@ void add_number(CLI::App& command, const std::string& name, std::optional<double
 }
 
 void add_choice(CLI::App& command, const std::string& name, const std::vector<std::string>& choices,
-                const std::function<void(const std::string&)>& take, const std::string& description) {
+                const std::function<void(const std::string&)>& take,
+                const std::string& description) {
   command.add_option_function<std::string>(name, take, description)->check(CLI::IsMember(choices));
 }
 
@@ -47,9 +48,10 @@ void add_model_options(CLI::App& command, Arguments& arguments) {
   add_list(command, "--set", arguments.settings, "NAME=VALUE", "Set a parameter");
   add_list(command, "--dump", request.dump, "STAGE", "Print the model as it is after a stage")
       ->check(CLI::IsMember(driver::stage_names()));
-  add_choice(command, "--diagnostics", {"text", "json"},
-             [&](const std::string& form) { arguments.json_diagnostics = form == "json"; },
-             "The form of messages");
+  add_choice(
+      command, "--diagnostics", {"text", "json"},
+      [&](const std::string& form) { arguments.json_diagnostics = form == "json"; },
+      "The form of messages");
 }
 
 void add_run_options(CLI::App& command, Arguments& arguments) {
@@ -60,10 +62,12 @@ void add_run_options(CLI::App& command, Arguments& arguments) {
   add_number(command, "--interval", experiment.interval, "Time between rows");
   add_number(command, "--tolerance", experiment.tolerance, "Relative tolerance of cvode");
   add_number(command, "--step", request.timing.step, "Fixed step");
-  command.add_option("--solver", request.timing.solver,
-                     "euler, heun, bs3, rk4 (default with --step), abm4, cvode (default otherwise)")
+  command
+      .add_option("--solver", request.timing.solver,
+                  "euler, heun, bs3, rk4 (default with --step), abm4, cvode (default otherwise)")
       ->type_name("NAME");
-  command.add_option("--input", arguments.input, "Top-level inputs by column name; time comes first")
+  command
+      .add_option("--input", arguments.input, "Top-level inputs by column name; time comes first")
       ->type_name("FILE.csv");
   add_list(command, "--record", request.record, "NAME",
            "What to keep; * is a wildcard. By default all public variables");
@@ -75,26 +79,30 @@ void add_run_options(CLI::App& command, Arguments& arguments) {
 
 void add_simulate(CLI::App& app, Arguments& arguments) {
   CLI::App& command = *app.add_subcommand("simulate", "Simulate a model and write its results");
-  command.footer("Example: trimtab simulate Motor.mo --stop 2 --set load=0.5 --record speed -o run.svg");
+  command.footer(
+      "Example: trimtab simulate Motor.mo --stop 2 --set load=0.5 --record speed -o run.svg");
   command.callback([&] { arguments.command = Command::simulate; });
   add_model_options(command, arguments);
   add_run_options(command, arguments);
   add_list(command, "-o,--output", arguments.outputs, "FILE",
            "A .csv or .svg file, or - for CSV on standard output. By default MODEL.csv");
-  command.add_option("--stats", arguments.statistics, "Write times and counts")->type_name("FILE.json");
-  add_choice(command, "--engine", {"jit", "interpreter"},
-             [&](const std::string& name) {
-               arguments.request.engine =
-                   name == "jit" ? driver::EngineKind::jit : driver::EngineKind::interpreter;
-             },
-             "What runs the model");
+  command.add_option("--stats", arguments.statistics, "Write times and counts")
+      ->type_name("FILE.json");
+  add_choice(
+      command, "--engine", {"jit", "interpreter"},
+      [&](const std::string& name) {
+        arguments.request.engine =
+            name == "jit" ? driver::EngineKind::jit : driver::EngineKind::interpreter;
+      },
+      "What runs the model");
   command.add_option("--threads", "The most threads to use; one model runs on one")
       ->type_name("N")
       ->check(CLI::Range(1, 1 << 16));
 }
 
 void add_check(CLI::App& app, Arguments& arguments) {
-  CLI::App& command = *app.add_subcommand("check", "Translate a model and report, without running it");
+  CLI::App& command =
+      *app.add_subcommand("check", "Translate a model and report, without running it");
   command.footer("Example: trimtab check Motor.mo --dump sorted");
   add_model_options(command, arguments);
   add_run_options(command, arguments);
@@ -122,7 +130,8 @@ std::string explain_extras(const CLI::App& app) {
 }
 
 int refuse(const std::string& text) {
-  std::cerr << base::render({"usage", text, {}, {}, "trimtab --help lists the commands and their options"}, {});
+  std::cerr << base::render(
+      {"usage", text, {}, {}, "trimtab --help lists the commands and their options"}, {});
   return static_cast<int>(base::Fault::usage);
 }
 

@@ -17,9 +17,8 @@ int run_command(const Arguments& arguments) {
 
   try {
     int status = 0;
-    base::on_large_stack([&] {
-      status = arguments.command == Command::check ? check(session) : simulate(session);
-    });
+    base::on_large_stack(
+        [&] { status = arguments.command == Command::check ? check(session) : simulate(session); });
     return status;
   } catch (const base::Error& error) {
     return report(error.diagnostic(), error.fault());

@@ -38,7 +38,8 @@ void fail_usage(std::string text, std::string help) {
 std::unique_ptr<const driver::CompiledModel> Session::compile(driver::EngineKind engine) {
   driver::Request request = arguments.request;
   if (request.source.paths.empty() && request.source.model.empty()) {
-    fail_usage("there is no model to work on", "name a .mo file, or a library's class with --model");
+    fail_usage("there is no model to work on",
+               "name a .mo file, or a library's class with --model");
   }
   request.engine = engine;
   request.on_dump = [](const std::string& text) { fmt::print("{}", text); };
@@ -74,7 +75,10 @@ void Session::show_new() {
 sim::Observer Session::observer() const {
   // Standard output may be carrying the result.
   const bool is_taken = std::ranges::count(arguments.outputs, "-") > 0;
-  return {.print = [is_taken](const std::string& line) { fmt::print(is_taken ? stderr : stdout, "{}\n", line); },
+  return {.print =
+              [is_taken](const std::string& line) {
+                fmt::print(is_taken ? stderr : stdout, "{}\n", line);
+              },
           .warn = [this](const base::Diagnostic& warning) { show(warning); }};
 }
 

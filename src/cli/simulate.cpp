@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <csignal>
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "base/stopwatch.hpp"
 #include "cli/session.hpp"
@@ -67,7 +68,8 @@ private:
 /// The last part of the model's name, in characters that any file system takes.
 std::string default_output(const dae::Model& model) {
   std::string name = model.name.substr(model.name.rfind('.') + 1);
-  std::ranges::replace_if(name, [](unsigned char character) { return std::isalnum(character) == 0; }, '_');
+  std::ranges::replace_if(
+      name, [](unsigned char character) { return std::isalnum(character) == 0; }, '_');
   return name + ".csv";
 }
 
@@ -114,7 +116,7 @@ public:
     std::ranges::for_each(writers_, [](const auto& writer) { writer->finish(); });
     if (statistics_) {
       statistics_->write(statistics_text(model_, statistics, stopwatch.lap()));
-      statistics_->finish();
+      statistics_->commit();
     }
     if (session_.arguments.outputs.empty()) {
       fmt::print("wrote {}\n", paths_.front());

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/elements.hpp"
 #include "analysis/variability.hpp"
@@ -60,8 +61,8 @@ std::vector<std::size_t> columns_for(const dae::Model& model, dae::VariableId id
     return columns;
   }
 
-  base::Diagnostic diagnostic{"missing-input", fmt::format("the input file has no column {}", missing),
-                              variable.span};
+  base::Diagnostic diagnostic{
+      "missing-input", fmt::format("the input file has no column {}", missing), variable.span};
   if (const auto closest = signals.find(base::closest_name(missing, signals.names()))) {
     diagnostic.notes.push_back({"this one has a similar name", signals.name_span(*closest)});
   }
@@ -76,12 +77,14 @@ void warn_of_unused(const Inputs& inputs, base::Diagnostics& diagnostics) {
   }
 
   const auto unused = std::count(used.begin(), used.end(), false);
-  const auto first = static_cast<std::size_t>(std::find(used.begin(), used.end(), false) - used.begin());
+  const auto first =
+      static_cast<std::size_t>(std::find(used.begin(), used.end(), false) - used.begin());
   if (unused > 0) {
-    diagnostics.warning("unused-column",
-                        fmt::format("the model has no input {}{}", names[first],
-                                    unused > 1 ? fmt::format(", nor any for {} more columns", unused - 1) : ""),
-                        inputs.signals->name_span(first));
+    diagnostics.warning(
+        "unused-column",
+        fmt::format("the model has no input {}{}", names[first],
+                    unused > 1 ? fmt::format(", nor any for {} more columns", unused - 1) : ""),
+        inputs.signals->name_span(first));
   }
 }
 
@@ -97,7 +100,8 @@ Inputs connect_inputs(dae::Model& model, std::optional<data::Signals> signals,
       continue;
     }
 
-    auto columns = inputs.signals ? columns_for(model, id, *inputs.signals) : std::vector<std::size_t>{};
+    auto columns =
+        inputs.signals ? columns_for(model, id, *inputs.signals) : std::vector<std::size_t>{};
     if (!columns.empty()) {
       inputs.supplies.push_back({id, std::move(columns), analysis::is_continuous(variable)});
     } else if (variable.binding) {

@@ -33,7 +33,8 @@ void check_externals(const lower::Lowered& lowered) {
     const auto& external = host.function.external;
     if (external && !externals::provides(*external)) {
       base::fail("unsupported",
-                 fmt::format("the external function {} is not one that Trimtab supplies", external->symbol),
+                 fmt::format("the external function {} is not one that Trimtab supplies",
+                             external->symbol),
                  host.span);
     }
   }
@@ -62,8 +63,9 @@ public:
     model->inputs = connect_inputs(*flat, read_signals(), diagnostics_);
 
     model->sorted = analysis::analyse(
-        *flat, *externals_,
-        {request_.expand_arrays, [&](std::string_view stage, const auto& text) { dump(stage, text); }});
+        *flat, *externals_, {request_.expand_arrays, [&](std::string_view stage, const auto& text) {
+                               dump(stage, text);
+                             }});
     dump("sorted", [&] { return analysis::print(model->sorted); });
 
     model->channels = choose_channels(model->sorted, request_.record);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <string_view>
+#include <utility>
 
 #include "analysis/context.hpp"
 #include "analysis/variability.hpp"
@@ -25,7 +26,8 @@ bool matches(std::string_view pattern, std::string_view text) {
     return false;
   }
   std::size_t reached = star;
-  for (std::size_t next = 0; (next = pattern.find('*', star + 1)) != std::string_view::npos; star = next) {
+  for (std::size_t next = 0; (next = pattern.find('*', star + 1)) != std::string_view::npos;
+       star = next) {
     const std::string_view piece = pattern.substr(star + 1, next - star - 1);
     reached = text.find(piece, reached);
     if (reached == std::string_view::npos) {
@@ -73,7 +75,8 @@ public:
   explicit Chooser(const analysis::SortedModel& sorted) : sorted_(sorted), model_(sorted.model) {
     for (std::size_t index = 0; index < model_.variables.size(); ++index) {
       const dae::Variable& variable = model_.variables[index];
-      if (variable.type < dae::Type::string && !variable.name.starts_with(analysis::auxiliary_mark)) {
+      if (variable.type < dae::Type::string &&
+          !variable.name.starts_with(analysis::auxiliary_mark)) {
         recordable_.push_back(static_cast<dae::VariableId>(index));
       }
     }
@@ -112,7 +115,8 @@ public:
 
 private:
   [[noreturn]] static void fail(std::string text, std::string help) {
-    throw base::Error({"unknown-name", std::move(text), {}, {}, std::move(help)}, base::Fault::usage);
+    throw base::Error({"unknown-name", std::move(text), {}, {}, std::move(help)},
+                      base::Fault::usage);
   }
 
   [[nodiscard]] std::string suggestion_for(const std::string& name) const {
@@ -150,7 +154,8 @@ private:
   void find_in(dae::VariableId id, std::string_view pattern, std::vector<Slice>& slices) const {
     const dae::Variable& variable = model_[id];
     const Slice all = analysis::whole(model_, {id});
-    if (matches(pattern, variable.name) || (!variable.shape.empty() && matches(pattern, variable.name + "[*]"))) {
+    if (matches(pattern, variable.name) ||
+        (!variable.shape.empty() && matches(pattern, variable.name + "[*]"))) {
       slices.push_back(all);
       return;
     }
@@ -176,7 +181,8 @@ private:
 
   void add(const Slice& named, const Slice& source, int sign) {
     for (const Slice& gap : taken_.gaps(named)) {
-      channels_.push_back({gap, {source.reference, source.first + gap.first - named.first, gap.count}, sign});
+      channels_.push_back(
+          {gap, {source.reference, source.first + gap.first - named.first, gap.count}, sign});
     }
     taken_.set(named, 1);
   }

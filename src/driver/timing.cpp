@@ -33,7 +33,8 @@ public:
     const Setting start = pick(&dae::Experiment::start, 0);
     const Setting stop = pick(&dae::Experiment::stop, std::max(start.value, 0.0) + 1);
     require(std::isfinite(start.value), start.given, "the start time must be a finite number");
-    require(std::isfinite(stop.value - start.value), stop.given, "the stop time must be a finite number");
+    require(std::isfinite(stop.value - start.value), stop.given,
+            "the stop time must be a finite number");
     require(stop.value >= start.value, start.given || stop.given,
             fmt::format("the stop time {} is before the start time {}", stop.value, start.value));
     timing_ = {start.value, stop.value};
@@ -55,7 +56,8 @@ public:
   }
 
 private:
-  [[nodiscard]] Setting pick(std::optional<double> dae::Experiment::*field, double fallback) const {
+  [[nodiscard]] Setting pick(std::optional<double> dae::Experiment::* field,
+                             double fallback) const {
     const std::optional<double>& given = request_.experiment.*field;
     return {given.value_or((model_.experiment.*field).value_or(fallback)), given.has_value()};
   }
@@ -74,7 +76,8 @@ private:
             fmt::format("the {} must be a positive number, not {}", name, length.value));
     const double reach = std::max(std::abs(timing_.start), std::abs(timing_.stop));
     require(length.value > 64 * lower::time_resolution * reach, length.given,
-            fmt::format("the {} {} is too short to tell apart times near {}", name, length.value, reach));
+            fmt::format("the {} {} is too short to tell apart times near {}", name, length.value,
+                        reach));
   }
 
   [[nodiscard]] std::optional<lower::Method> fixed_method() const {
@@ -104,8 +107,10 @@ private:
     timing_.interval = interval.given ? interval.value : step;
     if (lower::whole_steps(timing_.interval, step).value_or(0) < 1 &&
         timing_.interval < timing_.stop - timing_.start) {
-      fail_usage(fmt::format("the interval {} is no multiple of the step {}", timing_.interval, step),
-                 fmt::format("--step {:.12g} fits", timing_.interval / std::ceil(timing_.interval / step)));
+      fail_usage(
+          fmt::format("the interval {} is no multiple of the step {}", timing_.interval, step),
+          fmt::format("--step {:.12g} fits",
+                      timing_.interval / std::ceil(timing_.interval / step)));
     }
     timing_.fixed_step = {method, lower::TimeGrid::make(timing_.start, step, timing_.stop)};
   }

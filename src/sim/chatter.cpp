@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "sim/failure.hpp"
 
@@ -36,7 +37,8 @@ void ChatterGuard::note(std::int64_t indicator) {
     throw base::Error(
         at_time({"chattering",
                  fmt::format("this relation chatters: {} events in {:.3g} s", window, progress),
-                 place_of(indicator), {},
+                 place_of(indicator),
+                 {},
                  "give the switch a hysteresis or a smooth transition, or use a fixed step"},
                 instance_.time()),
         base::Fault::run);
@@ -60,12 +62,14 @@ void ChatterGuard::look_for_accumulation(std::int64_t indicator) {
 
   if (history.shrinks >= telling_shrinks && cycle < telling_ratio * history.longest_cycle &&
       !std::exchange(history.warned, true) && instance_.observer.warn) {
-    instance_.observer.warn(
-        at_time({"accumulating-events", "the events of this relation come ever faster",
-                 place_of(indicator),
-                 {{"the solver will soon miss one, after which a bouncing ball falls through the floor"}},
-                 "model the state of rest that they lead to", base::Severity::warning},
-                now));
+    instance_.observer.warn(at_time(
+        {"accumulating-events",
+         "the events of this relation come ever faster",
+         place_of(indicator),
+         {{"the solver will soon miss one, after which a bouncing ball falls through the floor"}},
+         "model the state of rest that they lead to",
+         base::Severity::warning},
+        now));
   }
 }
 

@@ -71,7 +71,8 @@ struct Cvode::Solver {
   void attach_linear_solver() {
     const auto free = [](SUNLinearSolver used) { SUNLinSolFree(used); };
     if (size > most_dense_states) {
-      linear = own(SUNLinSol_SPGMR(states.get(), SUN_PREC_NONE, krylov_dimension, context.get()), free);
+      linear =
+          own(SUNLinSol_SPGMR(states.get(), SUN_PREC_NONE, krylov_dimension, context.get()), free);
     } else {
       matrix = own(SUNDenseMatrix(size, size, context.get()), &SUNMatDestroy);
       linear = own(SUNLinSol_Dense(states.get(), matrix.get(), context.get()), free);
@@ -93,7 +94,8 @@ struct Cvode::Solver {
   }
 
   static int indicators(double time, N_Vector at, double* values, void* self) {
-    return static_cast<Solver*>(self)->problem.indicators(time, N_VGetArrayPointer(at), values) ? 0 : 1;
+    return static_cast<Solver*>(self)->problem.indicators(time, N_VGetArrayPointer(at), values) ? 0
+                                                                                                : 1;
   }
 
   [[nodiscard]] std::int64_t steps_since_restart() const {
@@ -108,7 +110,8 @@ struct Cvode::Solver {
   Owned<N_Vector> states = new_vector();
   Owned<SUNMatrix> matrix{nullptr, nullptr};
   Owned<SUNLinearSolver> linear{nullptr, nullptr};
-  Owned<void*> memory = own(CVodeCreate(CV_BDF, context.get()), [](void* used) { CVodeFree(&used); });
+  Owned<void*> memory =
+      own(CVodeCreate(CV_BDF, context.get()), [](void* used) { CVodeFree(&used); });
   double time = 0;
   int status = CV_SUCCESS;
   std::int64_t earlier_steps = 0;
@@ -142,13 +145,17 @@ Cvode::Outcome Cvode::advance(double target, double barrier) {
   }
 }
 
-double Cvode::time() const { return solver_->time; }
+double Cvode::time() const {
+  return solver_->time;
+}
 
 std::span<double> Cvode::states() const {
   return {N_VGetArrayPointer(solver_->states.get()), static_cast<std::size_t>(solver_->size)};
 }
 
-std::int64_t Cvode::steps() const { return solver_->earlier_steps + solver_->steps_since_restart(); }
+std::int64_t Cvode::steps() const {
+  return solver_->earlier_steps + solver_->steps_since_restart();
+}
 
 std::string Cvode::failure() const {
   switch (solver_->status) {
@@ -173,7 +180,8 @@ std::size_t Cvode::least_accurate_state() const {
   N_VProd(errors.get(), weights.get(), errors.get());
 
   const std::span<const double> sizes(N_VGetArrayPointer(errors.get()), states().size());
-  return std::ranges::max_element(sizes, {}, [](double size) { return std::abs(size); }) - sizes.begin();
+  return std::ranges::max_element(sizes, {}, [](double size) { return std::abs(size); }) -
+         sizes.begin();
 }
 
 }  // namespace trimtab::sim

@@ -23,8 +23,10 @@ std::string number(double value) {
 std::string filled(const std::string& text, const std::vector<std::string>& details) {
   std::string result;
   for (std::size_t position = 0; position < text.size(); ++position) {
-    const bool is_blank = position + 2 < text.size() && text[position] == '{' && text[position + 2] == '}';
-    const auto index = is_blank ? static_cast<std::size_t>(text[position + 1] - '0') : details.size();
+    const bool is_blank =
+        position + 2 < text.size() && text[position] == '{' && text[position + 2] == '}';
+    const auto index =
+        is_blank ? static_cast<std::size_t>(text[position + 1] - '0') : details.size();
     if (index < details.size()) {
       result += details[index];
       position += 2;
@@ -49,7 +51,8 @@ base::Diagnostic describe(const dae::Model& model, const Site& site, const doubl
     diagnostic.span = model.span;
     if (numbers[0] >= 0) {
       const dae::Variable& variable = model.variables[static_cast<std::size_t>(numbers[0])];
-      details[0] = variable.name.starts_with('$') ? "the condition of this when-clause" : variable.name;
+      details[0] =
+          variable.name.starts_with('$') ? "the condition of this when-clause" : variable.name;
       diagnostic.span = variable.span;
     }
   }
@@ -69,13 +72,14 @@ base::Error describe_trap(const driver::CompiledModel& model, const lower::Lower
                           const Memory& memory, Host& host, std::int32_t code) {
   if (code != Host::failed) {
     const Site& site = lowered.sites[code - 1];
-    return base::Error(describe(model.sorted.model, site, memory.at<double>(lowered.fields.details)),
-                       site.fault);
+    return base::Error(
+        describe(model.sorted.model, site, memory.at<double>(lowered.fields.details)), site.fault);
   }
   try {
     std::rethrow_exception(host.take_failure());
   } catch (const base::Error& error) {
-    const bool in_run = error.fault() == base::Fault::model && error.diagnostic().code != "unsupported";
+    const bool in_run =
+        error.fault() == base::Fault::model && error.diagnostic().code != "unsupported";
     return base::Error(error.diagnostic(), in_run ? base::Fault::run : error.fault());
   }
 }
@@ -86,7 +90,8 @@ base::Error failure_of(const driver::CompiledModel& model, const lower::Lowered&
   if (error.fault() != base::Fault::run) {
     return error;
   }
-  return base::Error(at_time(error.diagnostic(), *memory.at<double>(lowered.fields.time)), error.fault());
+  return base::Error(at_time(error.diagnostic(), *memory.at<double>(lowered.fields.time)),
+                     error.fault());
 }
 
 bool may_stem_from_nan(const base::Error& error) {
@@ -122,7 +127,8 @@ base::Error name_any_not_finite(const driver::CompiledModel& model, const Memory
   std::optional<analysis::Element> first;
   for (const auto& [reference, buffer] : model.lowered.buffers) {
     const analysis::Slice all = analysis::whole(flat, reference);
-    for (std::int64_t offset = 0; flat[reference.variable].type == dae::Type::real && offset < all.count; ++offset) {
+    for (std::int64_t offset = 0;
+         flat[reference.variable].type == dae::Type::real && offset < all.count; ++offset) {
       if (!std::isfinite(memory.at<double>(buffer)[offset]) &&
           (!first || reference.variable < first->reference.variable)) {
         first = {reference, offset};
@@ -135,7 +141,8 @@ base::Error name_any_not_finite(const driver::CompiledModel& model, const Memory
     diagnostic.text = analysis::name_of(flat, *first) + " is not finite";
     diagnostic.span = flat[first->reference.variable].span;
   }
-  return base::Error(at_time(diagnostic, *memory.at<double>(model.lowered.fields.time)), base::Fault::run);
+  return base::Error(at_time(diagnostic, *memory.at<double>(model.lowered.fields.time)),
+                     base::Fault::run);
 }
 
 }  // namespace trimtab::sim

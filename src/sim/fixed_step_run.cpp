@@ -8,8 +8,8 @@ namespace trimtab::sim {
 
 namespace {
 
-/// The kernel tests for no NaN. Instead the run looks at all variables after each leg, and goes back
-/// to the last checkpoint if it has to find out where one came from.
+/// The kernel tests for no NaN. Instead the run looks at all variables after each leg, and goes
+/// back to the last checkpoint if it has to find out where one came from.
 class FixedStepRun {
 public:
   explicit FixedStepRun(Instance& instance)
@@ -135,6 +135,8 @@ private:
 
 }  // namespace
 
-std::int64_t run_fixed_step(Instance& instance) { return FixedStepRun(instance).run(); }
+std::int64_t run_fixed_step(Instance& instance) {
+  return FixedStepRun(instance).run();
+}
 
 }  // namespace trimtab::sim

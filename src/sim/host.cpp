@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "externals/library.hpp"
 
@@ -37,8 +38,8 @@ Host::Host(const driver::CompiledModel& model, const Observer& observer)
 void Host::warn(const std::string& message, base::Span span) {
   if (!muted && observer_.warn && std::ranges::find(warned_, span) == warned_.end()) {
     warned_.push_back(span);
-    observer_.warn({.code = "assertion", .text = message, .span = span,
-                    .severity = base::Severity::warning});
+    observer_.warn(
+        {.code = "assertion", .text = message, .span = span, .severity = base::Severity::warning});
   }
 }
 
@@ -77,8 +78,9 @@ bool Host::read_inputs(double time, data::Side side, void* const* buffers) const
       } else if (const double value = signals.held(column, time, side); type == dae::Type::real) {
         jumped |= put(buffer, offset, value);
       } else {
-        jumped |= type == dae::Type::boolean ? put(buffer, offset, value != 0)
-                                             : put(buffer, offset, static_cast<std::int64_t>(value));
+        jumped |= type == dae::Type::boolean
+                      ? put(buffer, offset, value != 0)
+                      : put(buffer, offset, static_cast<std::int64_t>(value));
       }
     }
   }
@@ -141,7 +143,8 @@ std::int64_t Host::handle_of(const dae::Scalar& scalar) {
     }
     return handle;
   }
-  const auto [entry, added] = string_handles_.try_emplace(std::get<std::string>(scalar), strings_.size());
+  const auto [entry, added] =
+      string_handles_.try_emplace(std::get<std::string>(scalar), strings_.size());
   if (added) {
     strings_.push_back(entry->first);
   }

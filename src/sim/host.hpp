@@ -4,6 +4,7 @@
 #include <exception>
 #include <map>
 #include <unordered_map>
+#include <utility>
 
 #include "dae/evaluate.hpp"
 #include "sim/simulate.hpp"

@@ -51,7 +51,8 @@ void Instance::run(kernel::FunctionId entry) {
   }
 }
 
-void Instance::run_and_scan(kernel::FunctionId entry, const std::vector<kernel::FunctionId>& repeated) {
+void Instance::run_and_scan(kernel::FunctionId entry,
+                            const std::vector<kernel::FunctionId>& repeated) {
   before_.copy_from(memory);
   const std::int32_t code = try_run(entry);
   if (code != 0 || !is_finite()) {
@@ -73,7 +74,9 @@ void Instance::initialise() {
   run_and_scan(entries.initialise, {entries.bind, entries.initialise});
 }
 
-void Instance::handle_event() { run_and_scan(entries.event, {entries.event}); }
+void Instance::handle_event() {
+  run_and_scan(entries.event, {entries.event});
+}
 
 void Instance::fail(const Memory& before, const std::vector<kernel::FunctionId>& repeated,
                     std::int32_t code) {
@@ -89,7 +92,9 @@ void Instance::fail(const Memory& before, const std::vector<kernel::FunctionId>&
   throw trapped ? base::Error(*trapped) : name_any_not_finite(model, memory);
 }
 
-bool Instance::is_finite() const { return std::ranges::all_of(real_buffers_, all_finite); }
+bool Instance::is_finite() const {
+  return std::ranges::all_of(real_buffers_, all_finite);
+}
 
 bool Instance::read_inputs(data::Side side) {
   return host.read_inputs(time(), side, input_buffers_.data());
@@ -107,7 +112,8 @@ Memory Instance::snapshot() const {
 
 void Instance::report_progress() const {
   if (observer.go_on && !observer.go_on(time())) {
-    throw base::Error(at_time({"interrupted", "the run was interrupted"}, time()), base::Fault::run);
+    throw base::Error(at_time({"interrupted", "the run was interrupted"}, time()),
+                      base::Fault::run);
   }
 }
 

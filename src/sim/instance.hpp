@@ -19,7 +19,9 @@ public:
   void handle_event();
 
   /// Returns 0, or the code of a trap.
-  std::int32_t try_run(kernel::FunctionId entry) { return model.engine->run(entry, memory.data(), host); }
+  std::int32_t try_run(kernel::FunctionId entry) {
+    return model.engine->run(entry, memory.data(), host);
+  }
 
   /// Throws if the entry traps.
   void run(kernel::FunctionId entry);

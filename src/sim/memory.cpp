@@ -15,6 +15,8 @@ Memory::Memory(const kernel::Layout& layout, std::size_t bytes)
   data_ = static_cast<std::byte*>(std::align(kernel::Layout::alignment, bytes, first, room));
 }
 
-void Memory::copy_from(const Memory& other) { std::memcpy(data_, other.data_, layout_->bytes); }
+void Memory::copy_from(const Memory& other) {
+  std::memcpy(data_, other.data_, layout_->bytes);
+}
 
 }  // namespace trimtab::sim

@@ -16,7 +16,8 @@ std::string unit_of(const dae::Variable& variable, int order) {
   if (variable.unit.ends_with("/s")) {
     return variable.unit + "2";
   }
-  return variable.unit.find('/') == std::string::npos ? variable.unit + "/s" : "(" + variable.unit + ")/s";
+  return variable.unit.find('/') == std::string::npos ? variable.unit + "/s"
+                                                      : "(" + variable.unit + ")/s";
 }
 
 }  // namespace
@@ -42,15 +43,17 @@ Statistics simulate(const driver::CompiledModel& model, const Observer& observer
   instance.initialise();
 
   Statistics statistics;
-  statistics.steps = model.timing.fixed_step ? run_fixed_step(instance) : run_variable_step(instance);
+  statistics.steps =
+      model.timing.fixed_step ? run_fixed_step(instance) : run_variable_step(instance);
   statistics.events = *instance.memory.at<std::int64_t>(instance.fields.events) - 1;
   for (const analysis::Slice& slice : model.sorted.states) {
     statistics.states += slice.count;
   }
 
   if (instance.terminated() && observer.print) {
-    observer.print(fmt::format("terminated at time {:.12g}: {}", instance.time(),
-                               instance.host.string(*instance.memory.at<std::int64_t>(instance.fields.farewell))));
+    observer.print(fmt::format(
+        "terminated at time {:.12g}: {}", instance.time(),
+        instance.host.string(*instance.memory.at<std::int64_t>(instance.fields.farewell))));
   }
   return statistics;
 }

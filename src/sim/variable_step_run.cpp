@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "sim/chatter.hpp"
 #include "sim/cvode.hpp"
@@ -35,7 +36,8 @@ public:
         solver_(problem()),
         mark_{0, timing_.start} {
     for (const analysis::Slice& slice : model_.sorted.states) {
-      const analysis::Slice rates{analysis::differentiated(slice.reference), slice.first, slice.count};
+      const analysis::Slice rates{analysis::differentiated(slice.reference), slice.first,
+                                  slice.count};
       states_.push_back({instance.reals(slice), instance.reals(rates), slice.count});
     }
   }
@@ -76,24 +78,29 @@ private:
   // ---- The model as the solver sees it
 
   Cvode::Problem problem() {
-    Cvode::Problem problem{
-        [this](double time, const double* states, double* rates) { return derivatives(time, states, rates); },
-        [this](double time, const double* states, double* values) {
-          const bool good = evaluate(entries_.monitor, time, states);
-          std::ranges::copy(indicators_, values);
-          return good;
-        },
-        model_.lowered.indicator_count, timing_.tolerance, {},
-        longest_step * (timing_.stop - timing_.start)};
+    Cvode::Problem problem{[this](double time, const double* states, double* rates) {
+                             return derivatives(time, states, rates);
+                           },
+                           [this](double time, const double* states, double* values) {
+                             const bool good = evaluate(entries_.monitor, time, states);
+                             std::ranges::copy(indicators_, values);
+                             return good;
+                           },
+                           model_.lowered.indicator_count,
+                           timing_.tolerance,
+                           {},
+                           longest_step * (timing_.stop - timing_.start)};
     const double* nominals = instance_.memory.at<double>(instance_.fields.nominals);
     for (const analysis::Slice& slice : model_.sorted.states) {
       for (std::int64_t offset = 0; offset < slice.count; ++offset) {
         const double nominal = std::abs(*nominals++);
-        problem.absolute_tolerances.push_back(negligible * timing_.tolerance * (nominal > 0 ? nominal : 1));
+        problem.absolute_tolerances.push_back(negligible * timing_.tolerance *
+                                              (nominal > 0 ? nominal : 1));
       }
     }
     // CVODE needs a state even to find roots.
-    problem.absolute_tolerances.resize(std::max<std::size_t>(problem.absolute_tolerances.size(), 1), 1);
+    problem.absolute_tolerances.resize(std::max<std::size_t>(problem.absolute_tolerances.size(), 1),
+                                       1);
     return problem;
   }
 
@@ -176,14 +183,16 @@ private:
       ++row_;
     }
     const double time = rows_.at(row_);
-    return time > timing_.stop - (lower::whole_step_tolerance * timing_.interval) ? timing_.stop : time;
+    return time > timing_.stop - (lower::whole_step_tolerance * timing_.interval) ? timing_.stop
+                                                                                  : time;
   }
 
   /// The solver stops at each row of the input file, so that it steps over no pulse.
   [[nodiscard]] double next_barrier() const {
     double barrier = *instance_.memory.at<double>(instance_.fields.next_event);
     if (!model_.inputs.supplies.empty()) {
-      barrier = std::min(barrier, model_.inputs.signals->next_time(instance_.time()).value_or(barrier));
+      barrier =
+          std::min(barrier, model_.inputs.signals->next_time(instance_.time()).value_or(barrier));
     }
     return snapped(barrier);
   }
@@ -197,8 +206,9 @@ private:
     }
 
     const auto crossed = std::ranges::find_if(indicators_, [](double value) { return value <= 0; });
-    const bool due = crossed != indicators_.end() ||
-                     *instance_.memory.at<double>(instance_.fields.next_event) < just_after(reached);
+    const bool due =
+        crossed != indicators_.end() ||
+        *instance_.memory.at<double>(instance_.fields.next_event) < just_after(reached);
     if (due || inputs_jump()) {
       write_row();
       if (crossed != indicators_.end()) {
@@ -277,11 +287,13 @@ private:
     recorder_.write();
   }
 
-  /// Blames the model if it has lately had no value, and otherwise the state that is hardest to follow.
+  /// Blames the model if it has lately had no value, and otherwise the state that is hardest to
+  /// follow.
   [[noreturn]] void fail() {
     constexpr std::int64_t lately = 100;
     if (setback_ && solver_.steps() - setback_->step < lately) {
-      const auto cause = find_first_not_finite(model_, instance_.host, setback_->before, {entries_.monitor});
+      const auto cause =
+          find_first_not_finite(model_, instance_.host, setback_->before, {entries_.monitor});
       if (cause || setback_->error) {
         throw base::Error(cause ? *cause : *setback_->error);
       }
@@ -294,8 +306,9 @@ private:
       if (position >= 0 && position < slice.count) {
         const dae::Model& flat = model_.sorted.model;
         diagnostic.span = flat[slice.reference.variable].span;
-        diagnostic.notes = {{fmt::format("the state that it cannot follow is {}, now {:.6g}",
-                                         analysis::name_of(flat, {slice.reference, slice.first + position}), value)}};
+        diagnostic.notes = {{fmt::format(
+            "the state that it cannot follow is {}, now {:.6g}",
+            analysis::name_of(flat, {slice.reference, slice.first + position}), value)}};
       }
       position -= slice.count;
     }
@@ -320,6 +333,8 @@ private:
 
 }  // namespace
 
-std::int64_t run_variable_step(Instance& instance) { return VariableStepRun(instance).run(); }
+std::int64_t run_variable_step(Instance& instance) {
+  return VariableStepRun(instance).run();
+}
 
 }  // namespace trimtab::sim
