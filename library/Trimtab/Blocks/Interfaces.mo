@@ -83,7 +83,7 @@ package Interfaces "The ports and parameters that families of blocks share"
 
   partial block Rational "The coefficients of a transfer function"
     parameter Real numerator[:] = {1} "Coefficients, from the highest power down";
-    parameter Real denominator[:] = {1, 1} "Coefficients, from the highest power down";
+    parameter Real denominator[:] "Coefficients, from the highest power down";
     final parameter Integer order = size(denominator, 1) - 1 "Degree of the denominator";
   initial equation
     assert(abs(denominator[1]) > 0, "the denominator's first coefficient must not be zero");
