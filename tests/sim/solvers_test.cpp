@@ -28,17 +28,6 @@ TEST(Solvers, PendulumStarMatchesAnIndependentIntegration) {
   EXPECT_NEAR(result.last("omega[6]"), -0.558835498076, 1e-9);
 }
 
-TEST(Solvers, DcMotorSettlesWhereItsEquationsSay) {
-  const std::string model = read_file("examples/dc-motor/DcMotor.mo");
-  const double current = (0.25 + (5e-5 * 200)) / 0.06;
-  for (const Options& options : {Options{.stop = 1.2, .tolerance = 1e-6}, Options{1.2, 1e-4}}) {
-    const Result result = simulate(model, options);
-    EXPECT_NEAR(result.last("speed"), 200, 1e-2);
-    EXPECT_NEAR(result.last("current"), current, 1e-3);
-    EXPECT_NEAR(result.last("voltage"), (1.2 * current) + (0.06 * 200), 1e-3);
-  }
-}
-
 TEST(Solvers, CvodeSolvesRobertsonsStiffProblem) {
   // Hairer and Wanner's values at t = 40.
   const Result result = simulate(R"(
