@@ -182,26 +182,33 @@ std::size_t Connections::node_for(const End& end, const Link& link) {
   const auto [place, is_new] =
       positions_.at(end.inside ? 1 : 0).try_emplace(end.variable, nodes_.size());
   if (is_new) {
-    nodes_.push_back({end, &link, nodes_.size()});
+    nodes_.push_back({end, &link});
   }
   return place->second;
 }
 
-/// Union-find with path halving.
-std::size_t Connections::root_of(std::size_t node) {
-  while (nodes_[node].parent != node) {
-    node = nodes_[node].parent = nodes_[nodes_[node].parent].parent;
+/// Takes out the links between overdetermined components that would close loops.
+void Connections::cut_loops() {
+  const auto owner = [&](const End& end) {
+    return overdetermined_owner(*context_, component(end));
+  };
+  for (const Link& link : links_) {
+    if (owner(link.left) != nullptr && owner(link.right) != nullptr) {
+      graph_.add_connection(*owner(link.left), *owner(link.right), link.span, *link.instance);
+    }
   }
-  return node;
+  graph_.span_forest(equations_);
+  std::erase_if(links_, [&](const Link& link) {
+    return owner(link.left) != nullptr && owner(link.right) != nullptr &&
+           graph_.is_cut(*owner(link.left), *owner(link.right));
+  });
 }
 
 void Connections::merge(const Link& link) {
-  const std::size_t left = root_of(node_for(link.left, link));
-  const std::size_t right = root_of(node_for(link.right, link));
-  if (left == right) {
+  const std::size_t left = node_for(link.left, link);
+  if (!joined_.unite(left, node_for(link.right, link))) {
     return;
   }
-  nodes_[std::max(left, right)].parent = std::min(left, right);
   if (component(link.left).prefixes.coupling == Coupling::potential) {
     emit(link, link.left.variable, link.right.variable);
   }
@@ -273,12 +280,13 @@ void Connections::zero_if_open(Component& flow) {
 }
 
 dae::Equations Connections::finish(const std::vector<Component*>& variables) {
+  context_->attempt([&] { cut_loops(); });
   split_arrays();
   for (const Link& link : links_) {
     merge(link);
   }
   for (std::size_t node = 0; node < nodes_.size(); ++node) {
-    sets_[root_of(node)].push_back(&nodes_[node]);
+    sets_[joined_.find(node)].push_back(&nodes_[node]);
   }
 
   for (const auto& [root, set] : sets_) {
@@ -304,6 +312,22 @@ dae::Equations Connections::finish(const std::vector<Component*>& variables) {
 
 std::int64_t Connections::cardinality(const Expr& variable) {
   return uses_[variable] + (variable.whole() ? uses_[variable.whole()] : 0);
+}
+
+Component& Connections::graph_node(const Expr& variable) {
+  Component* owner = overdetermined_owner(*context_, component({variable}));
+  if (owner == nullptr) {
+    base::fail("type", "the class of this has no 'equalityConstraint'", variable.span());
+  }
+  return *owner;
+}
+
+bool Connections::is_root(const Expr& variable) {
+  return graph_.is_root(graph_node(variable));
+}
+
+bool Connections::is_rooted(const Expr& variable) {
+  return graph_.is_rooted(graph_node(variable), variable.span());
 }
 
 // ---- Streams
@@ -359,10 +383,10 @@ void Connections::mix_outside(const Set& set) {
 Expr Connections::in_stream(const Expr& stream) {
   context_->check_stack(stream.span());
   const auto position = positions_[1].find(stream);
-  if (position == positions_[1].end() || sets_.at(root_of(position->second)).size() == 1) {
+  if (position == positions_[1].end() || sets_.at(joined_.find(position->second)).size() == 1) {
     return stream;
   }
-  return mixture(sets_.at(root_of(position->second)), nodes_[position->second]);
+  return mixture(sets_.at(joined_.find(position->second)), nodes_[position->second]);
 }
 
 Expr Connections::actual_stream(const Expr& stream) {

@@ -4,13 +4,17 @@
 #include <array>
 #include <map>
 
+#include "modelica/flatten/disjoint_sets.hpp"
+#include "modelica/flatten/graph.hpp"
 #include "modelica/typing/context.hpp"
 
 namespace trimtab::modelica {
 
 class Connections final : public Topology {
 public:
-  explicit Connections(Context& context) : context_(&context) {}
+  explicit Connections(Context& context) : context_(&context), graph_(context) {}
+
+  ConnectionGraph& graph() { return graph_; }
 
   void connect(const Site& site, const syntax::Connect& written, Span span);
 
@@ -20,6 +24,8 @@ public:
   std::int64_t cardinality(const Expr& variable) override;
   Expr in_stream(const Expr& stream) override;
   Expr actual_stream(const Expr& stream) override;
+  bool is_root(const Expr& variable) override;
+  bool is_rooted(const Expr& variable) override;
 
 private:
   /// A whole variable, or one element of it, as seen from inside or outside its component.
@@ -39,7 +45,6 @@ private:
     End end;
     /// The link that first named it.
     const Link* link = nullptr;
-    std::size_t parent = 0;
   };
 
   using Set = std::vector<const Node*>;
@@ -49,7 +54,8 @@ private:
   void check(const Link& link) const;
   void split_arrays();
   std::size_t node_for(const End& end, const Link& link);
-  std::size_t root_of(std::size_t node);
+  void cut_loops();
+  Component& graph_node(const Expr& variable);
   void merge(const Link& link);
   void emit(const Link& link, Expr left, Expr right);
   void sum_flows(const Set& set);
@@ -60,7 +66,9 @@ private:
   Expr flow_beside(const Expr& stream);
 
   Context* context_;
+  ConnectionGraph graph_;
   std::vector<Link> links_;
+  DisjointSets joined_;
   std::deque<Node> nodes_;
   /// Of outside ends, then of inside ends.
   std::array<std::unordered_map<Expr, std::size_t, dae::ExprHash>, 2> positions_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "modelica/flatten/connections.hpp"
+#include "modelica/flatten/discrete.hpp"
 #include "modelica/flatten/equations.hpp"
 #include "modelica/flatten/expandable.hpp"
 #include "modelica/flatten/finish.hpp"
@@ -65,6 +66,7 @@ public:
 
     if (!context_->diagnostics().has_errors()) {
       finish(*context_, emitted_, model_);
+      check_discrete(model_, context_->diagnostics());
     }
     return std::move(model_);
   }
@@ -108,6 +110,7 @@ private:
     for (std::size_t position = 0; position < instance.components.size(); ++position) {
       context_->attempt([&] { collect(*instance.components[position]); });
     }
+    check_redeclared_classes(instance);
     instances_.push_back(&instance);
 
     const Component* component = instance.component;
@@ -125,18 +128,27 @@ private:
     if (!is_present(*context_, component)) {
       return;
     }
-    if (component.outer && !component.inner && &tree_->follow_outer(member) != &member) {
+    if (&tree_->follow_outer(member) != &member && !component.inner) {
       check_outer_sizes(component, tree_->component_of(tree_->follow_outer(member)));
       return;
     }
 
-    check_in_model(component);
+    check_in_model(*tree_, component);
     if (component.kind() != Kind::structure) {
       variables_.push_back(&component);
       return;
     }
     for (Instance* element : elements_of(*context_, component)) {
       collect(*element);
+    }
+  }
+
+  /// They must fit their constraints even if nothing uses them.
+  void check_redeclared_classes(const Instance& instance) {
+    for (const auto& [name, member] : instance.members) {
+      if (member->is_class() && !member->modifiers.empty()) {
+        context_->attempt([&, redeclared = member] { tree_->class_of(*redeclared); });
+      }
     }
   }
 
@@ -182,13 +194,9 @@ private:
           base::fail("restriction", "connections can be made only in an equation section",
                      clause.span);
         }
-        if (clause.as<syntax::Connect>() == nullptr) {
-          base::fail("unsupported",
-                     "overconstrained connections ('Connections.branch' and the like) are not "
-                     "supported yet",
-                     clause.span);
-        }
-        if (!is_broken(tree_->library(), site.scope, *clause.as<syntax::Connect>())) {
+        if (const auto* invocation = clause.as<syntax::Invocation>()) {
+          connections_.graph().declare(site, *invocation->call->as<syntax::Call>(), clause.span);
+        } else if (!is_broken(tree_->library(), site.scope, *clause.as<syntax::Connect>())) {
           connects.push_back({site.scope, &clause, kept(site.binders)});
         }
       });

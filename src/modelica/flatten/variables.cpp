@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "modelica/typing/components.hpp"
+#include "modelica/typing/functions.hpp"
 
 namespace trimtab::modelica {
 namespace {
@@ -234,21 +235,65 @@ private:
   Type type_;
 };
 
+/// A block's public connectors carry signals only, and so does a connector that is one variable.
+void check_direction(const Component& component) {
+  if (component.kind() == Kind::structure || component.prefixes.causality != Causality::none ||
+      component.prefixes.variability <= Variability::parameter || within_expandable(component) ||
+      !component.in_connector()) {
+    return;
+  }
+  const Component* connector = &component;
+  while (connector->parent->component != nullptr && connector->parent->component->in_connector()) {
+    connector = connector->parent->component;
+  }
+
+  const bool in_block =
+      connector->parent->of->definition->restriction == syntax::Restriction::block &&
+      !connector->member->is_protected;
+  if (in_block || connector == &component) {
+    base::fail("connector",
+               fmt::format("'{}' must be an input or output, as it is {}", component.name,
+                           in_block ? "in a connector of a block" : "a connector with no flow"),
+               connector->span());
+  }
+}
+
 struct Census {
   std::int64_t flows = 0;
   std::int64_t potentials = 0;
   std::int64_t streams = 0;
-  bool overdetermined = false;
+  bool has_connectors = false;
 };
+
+/// An overdetermined component counts as many potentials as its constraint has residues.
+std::int64_t residue_count(Context& context, Component& part, Class& constraint) {
+  const Routine& routine = signature_of(context, constraint, {}, part.span());
+  dae::Shape shape = shape_of(context, part);
+  shape.resize(shape.size() - part.type->dimensions.size());
+  shape.push_back(routine.outputs.size() == 1
+                      ? dae::element_count(shape_of(context, *routine.outputs[0]))
+                      : dae::unknown_size);
+  if (shape.back() == dae::unknown_size) {
+    base::fail("restriction", "'equalityConstraint' must have one output, of a fixed size",
+               routine.function.span);
+  }
+  return dae::element_count(shape);
+}
 
 void take_census(Context& context, Instance& instance, Census& census) {
   for (Member* member : instance.components) {
     Component& part = context.tree().component_of(*member);
     if (!is_present(context, part) || part.prefixes.variability <= Variability::parameter ||
-        part.prefixes.causality != Causality::none || part.type->expandable) {
+        (part.prefixes.causality != Causality::none &&
+         part.prefixes.coupling == Coupling::potential) ||
+        part.type->expandable) {
       continue;
     }
-    census.overdetermined = census.overdetermined || is_overdetermined(context, part);
+    census.has_connectors = census.has_connectors || part.type->connector;
+    if (Class* constraint = equality_constraint(context, part)) {
+      census.potentials += residue_count(context, part, *constraint);
+      continue;
+    }
     if (part.kind() == Kind::structure) {
       for (Instance* inner : elements_of(context, part)) {
         take_census(context, *inner, census);
@@ -274,7 +319,7 @@ std::optional<dae::Variable> make_variable(Context& context, Component& componen
   return variable;
 }
 
-void check_in_model(const Component& component) {
+void check_in_model(Tree& tree, const Component& component) {
   const auto refuse = [&](const std::string& code, const std::string& text) {
     base::fail(code, text, component.span());
   };
@@ -294,6 +339,17 @@ void check_in_model(const Component& component) {
     refuse("prefix", "only a Real can be a flow or stream variable");
   }
 
+  if (component.prefixes.coupling == Coupling::flow &&
+      type_of(*component.type).is_operator_record()) {
+    for (const std::string_view name : {"'+'", "'-'", "'0'"}) {
+      if (tree.contents(*component.type->end).find(name) == nullptr) {
+        refuse("connector",
+               fmt::format("an operator record that is a flow needs the operator {}", name));
+      }
+    }
+  }
+  check_direction(component);
+
   const Modifier* binding =
       component.kind() == Kind::structure ? binding_of(component.modifiers) : nullptr;
   if (binding != nullptr && !component.is_record() && !component.type->connector) {
@@ -308,11 +364,11 @@ void check_connector(Context& context, Instance& connector) {
   Census census;
   take_census(context, connector, census);
   const Span span = connector.of->definition->name_span;
-  if (census.streams > 0 && census.flows != 1) {
+  if (census.streams > 0 && !census.has_connectors && census.flows != 1) {
     base::fail("connector", "a connector with a stream variable needs one scalar flow variable",
                span);
   }
-  if (census.flows != census.potentials && !census.overdetermined) {
+  if (census.flows != census.potentials) {
     base::fail(
         "connector",
         fmt::format(

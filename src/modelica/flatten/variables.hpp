@@ -11,7 +11,7 @@ std::optional<dae::Variable> make_variable(Context& context, Component& componen
                                            dae::Equations& equations);
 
 /// The rules that hold for a component of the model itself, and not for one that is only declared.
-void check_in_model(const Component& component);
+void check_in_model(Tree& tree, const Component& component);
 
 /// A connector needs as many flows as potentials (section 9.3.1), and one flow for its streams.
 void check_connector(Context& context, Instance& connector);

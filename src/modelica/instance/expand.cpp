@@ -26,10 +26,11 @@ bool is_removed(const Scope* scope, std::string_view name) {
          (removes(scope->inherited_with, name) || is_removed(scope->derived, name));
 }
 
-bool redeclares(const syntax::Element& element) {
-  const syntax::Class* definition = element.definition();
+bool extends_inherited(const Member& member) {
+  const syntax::Class* definition =
+      member.element != nullptr ? member.element->definition() : nullptr;
   const auto* body = definition != nullptr ? definition->as<syntax::Composition>() : nullptr;
-  return element.redeclare || (body != nullptr && body->extends_inherited);
+  return body != nullptr && body->extends_inherited;
 }
 
 }  // namespace
@@ -158,7 +159,7 @@ private:
     if (element.as<syntax::Import>() != nullptr) {
       scope.imports.push_back(&element);
     }
-    if (redeclares(element)) {
+    if (element.redeclare) {
       return components;
     }
 
@@ -199,7 +200,13 @@ private:
     if (place == nullptr || place->removed) {
       return place = &tree_->members_.emplace_back(std::move(member));
     }
-    if (!member.removed) {
+    Member* heir = place;
+    while (heir->extended != nullptr) {
+      heir = heir->extended;
+    }
+    if (extends_inherited(*heir) && member.is_class() && member.scope != heir->scope) {
+      heir->extended = &tree_->members_.emplace_back(std::move(member));
+    } else if (!member.removed) {
       check_duplicate(*tree_, *place, member);
       place->duplicates.push_back(member.scope);
       if (place->modifiers.size() < member.modifiers.size()) {
@@ -215,7 +222,7 @@ private:
     ModifierTree& replacements = known->second;
     if (is_new) {
       for (const syntax::Element* element : scope.body().elements) {
-        if (redeclares(*element)) {
+        if (element->redeclare) {
           add_redeclaration(replacements, *element);
         }
       }

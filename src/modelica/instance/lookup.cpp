@@ -17,6 +17,14 @@ bool is_visible(const Member& member, const Scope& scope, bool inherited) {
          std::any_of(member.duplicates.begin(), member.duplicates.end(), sees);
 }
 
+Member* find_in(Scope& scope, const syntax::NamePart& part, bool inherited) {
+  Member* member = scope.instance->find(part.text);
+  while (member != nullptr && !is_visible(*member, scope, inherited)) {
+    member = member->extended;
+  }
+  return member;
+}
+
 /// Whether a class that is no package has nothing that a package could not have.
 bool is_like_package(const Instance& instance) {
   const auto is_constant = [](const Member* member) {
@@ -57,15 +65,7 @@ Member* Tree::top_member(std::string_view name) {
              &members_.emplace_back(Member{.name = stored->name, .stored = stored});
 }
 
-Member* Tree::find_in(Scope& scope, const syntax::NamePart& part, bool inherited) {
-  Member* member = scope.instance->find(part.text);
-  if (member != nullptr && is_visible(*member, scope, inherited)) {
-    return member;
-  }
-  return nullptr;
-}
-
-Member& Tree::imported(const syntax::Name& name) {
+Member& Tree::imported(const syntax::Name& name, bool holds_members) {
   Member* member = top_member(name.parts[0].text);
   if (member == nullptr) {
     fail_unknown(nullptr, name.parts[0]);
@@ -73,9 +73,9 @@ Member& Tree::imported(const syntax::Name& name) {
 
   for (std::size_t i = 1; i < name.parts.size(); ++i) {
     Class* package = member->is_class() ? &class_of(*member) : nullptr;
-    if (package == nullptr ||
-        (package->definition->restriction != syntax::Restriction::package &&
-         resolve(*package).kind != Kind::enumeration && !package->definition->is_operator)) {
+    const bool is_last = i + 1 == name.parts.size();
+    if (package == nullptr || (is_last && !holds_members &&
+                               package->definition->restriction != syntax::Restriction::package)) {
       base::fail(
           "import",
           fmt::format("'{}' is no package, so nothing can be imported from it", member->name),
@@ -92,7 +92,7 @@ Member* Tree::find_imported(Scope& scope, const syntax::NamePart& part) {
     const auto& import = *element->as<syntax::Import>();
     for (const syntax::Import::Alias& alias : import.names) {
       if (alias.name == part.text) {
-        return &imported(alias.target);
+        return &imported(alias.target, false);
       }
     }
     if (import.names.empty()) {
@@ -102,7 +102,7 @@ Member* Tree::find_imported(Scope& scope, const syntax::NamePart& part) {
 
   Member* found = nullptr;
   for (const syntax::Import* import : wildcards) {
-    Member& package = imported(import->package);
+    Member& package = imported(import->package, true);
     if (!package.is_class() ||
         class_of(package).definition->restriction != syntax::Restriction::package) {
       base::fail(

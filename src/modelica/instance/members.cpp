@@ -152,10 +152,21 @@ private:
       version.defined = &tree_->classes_.emplace_back(
           Class{.definition = definition,
                 .enclosing = version.scope,
-                .replaced = versions_.empty() ? nullptr : versions_.back().defined,
+                .replaced = versions_.empty() ? extended_class() : versions_.back().defined,
                 .replaceable = version.element->replaceable});
     }
     versions_.push_back(std::move(version));
+  }
+
+  Class* extended_class() {
+    Member* extended = member_->extended;
+    if (extended != nullptr && !tree_->class_of(*extended).replaceable) {
+      base::fail(
+          "redeclare",
+          fmt::format("'{}' cannot be extended in place, as it is not replaceable", member_->name),
+          member_->span());
+    }
+    return extended != nullptr ? &tree_->class_of(*extended) : nullptr;
   }
 
   void add_layer(const syntax::Modification* modification, const Version& version, bool transient) {
@@ -218,10 +229,19 @@ private:
         constraint = &narrower;
       }
       if (&version == &versions_.back()) {
-        constrain(type_of(version), constraint, version.element->span);
+        constrain(constrained_type(version), constraint, version.element->span);
       }
-      constraint = constraint != nullptr ? constraint : &type_of(version);
+      constraint = constraint != nullptr ? constraint : &constrained_type(version);
     }
+  }
+
+  /// The dimensions that a short definition adds are no part of what is constrained.
+  Class& constrained_type(const Version& version) {
+    const auto* alias =
+        version.defined != nullptr ? version.defined->definition->as<syntax::Alias>() : nullptr;
+    return alias != nullptr && !alias->dimensions.empty()
+               ? tree_->lookup_class(version.scope, alias->base)
+               : type_of(version);
   }
 
   void constrain(Class& type, Class* constraint, Span span) {

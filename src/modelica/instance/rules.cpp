@@ -28,6 +28,7 @@ public:
         definition_(instance.scopes[0]->owner->definition) {}
 
   void run() {
+    check_name(definition_->name, definition_->name_span);
     for (const Scope* scope : instance_->scopes) {
       check_sections(scope->body());
       check_imports(*scope);

@@ -81,6 +81,8 @@ struct Member {
   Scope* scope = nullptr;
   /// Other classes of the instance that declare the very same.
   std::vector<Scope*> duplicates;
+  /// What `class extends` without `redeclare` extends. The base class goes on using that.
+  Member* extended = nullptr;
   /// Without those of its own declaration.
   Modifiers modifiers;
   bool is_protected = false;
@@ -259,9 +261,10 @@ private:
   };
 
   Member* top_member(std::string_view name);
-  Member* find_in(Scope& scope, const syntax::NamePart& part, bool inherited);
+
   Member* find_imported(Scope& scope, const syntax::NamePart& part);
-  Member& imported(const syntax::Name& name);
+  /// With `holds_members`, the name is that of the package in `import P.*`.
+  Member& imported(const syntax::Name& name, bool holds_members);
   Found find_first(Scope* scope, const syntax::Name& name, bool inherited);
   Class& lookup_base(Scope* scope, const syntax::Name& name);
   Class& class_along(Member& first, const syntax::Name& name, bool as_base);

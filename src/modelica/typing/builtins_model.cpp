@@ -86,11 +86,7 @@ Value map_leaves(Value value, const std::function<Expr(const Expr&)>& change) {
 
 Value der(const BuiltinCall& call) {
   require_model(call);
-  Value argument = call.only_argument();
-  const bool is_steady = call.site->context->variability(argument.expr) <= Variability::parameter;
-  if (argument.type.is(Kind::integer) && is_steady) {
-    argument = as_real(std::move(argument));
-  }
+  const Value argument = call.only_argument();
   for_each_leaf(argument, [&](const Value& leaf) {
     if (!leaf.type.is(Kind::real)) {
       call.refuse(argument);
@@ -148,9 +144,9 @@ Value sample(const BuiltinCall& call) {
     base::fail("unsupported", "the clocked operator 'sample' is not supported yet", call.span,
                "for periodic events write sample(start, interval)");
   }
-  // The start may be a discrete variable that is set once, at initialisation.
+
   return plain(dae::apply(Op::sample,
-                          {call.scalar(arguments[0], Kind::real),
+                          {parameter_argument(call, arguments[0], "the start"),
                            parameter_argument(call, arguments[1], "the interval")},
                           call.span));
 }
@@ -268,9 +264,11 @@ Value cardinality(const BuiltinCall& call) {
 }
 
 Value root_query(const BuiltinCall& call) {
-  base::fail("unsupported",
-             fmt::format("overconstrained connections ('{}') are not supported yet", call.name),
-             call.span);
+  const Expr node = first_variable(call);
+  Topology& graph = topology(call);
+  const bool asks_root = call.name == "Connections.isRoot";
+  return plain(
+      dae::boolean(node && (asks_root ? graph.is_root(node) : graph.is_rooted(node)), call.span));
 }
 
 Expr mixed_stream(const BuiltinCall& call, const Expr& expr) {

@@ -389,12 +389,10 @@ bool within_expandable(const Component& component) {
   return owner != nullptr && (owner->type->expandable || within_expandable(*owner));
 }
 
-bool is_overdetermined(Context& context, const Component& component) {
-  const bool is_written_out =
-      component.declared->definition->as<syntax::Composition>() != nullptr ||
-      component.kind() == Kind::structure;
-  return is_written_out &&
-         context.tree().contents(*component.declared).find("equalityConstraint") != nullptr;
+Class* equality_constraint(Context& context, const Component& component) {
+  Member* function = context.tree().contents(*component.declared).find("equalityConstraint");
+  return function != nullptr && function->is_class() ? &context.tree().class_of(*function)
+                                                     : nullptr;
 }
 
 Site site_of(Context& context, const Component& component, Scope* scope) {
@@ -446,7 +444,7 @@ Exprs sizes_of(Context& context, Component& component) {
 dae::Shape shape_of(Context& context, Component& component) {
   dae::Shape shape;
   for (const Expr& size : sizes_of(context, component)) {
-    shape.push_back(dae::as_integer(size).value_or(dae::unknown_size));
+    shape.push_back(size ? dae::as_integer(size).value_or(dae::unknown_size) : dae::unknown_size);
   }
   if (dae::element_count(shape) > base::limits::array_elements) {
     base::fail(

@@ -39,8 +39,8 @@ Expr parameter_binding(Context& context, Component& parameter);
 /// Whether it is a component of an expandable connector, or lies anywhere within one.
 bool in_expandable(const Component& component);
 bool within_expandable(const Component& component);
-/// Whether its class has an `equalityConstraint` (section 9.4).
-bool is_overdetermined(Context& context, const Component& component);
+/// The function of an overdetermined type or record (section 9.4), or null for any other class.
+Class* equality_constraint(Context& context, const Component& component);
 
 /// Where the expressions of a component's declaration and modifiers stand.
 Site site_of(Context& context, const Component& component, Scope* scope);

@@ -71,6 +71,9 @@ public:
   virtual std::int64_t cardinality(const Expr& variable) = 0;
   virtual Expr in_stream(const Expr& stream) = 0;
   virtual Expr actual_stream(const Expr& stream) = 0;
+  /// Of the overdetermined component that holds the variable.
+  virtual bool is_root(const Expr& variable) = 0;
+  virtual bool is_rooted(const Expr& variable) = 0;
 };
 
 /// Thrown where the value of a loop's iterator is needed. The loop starts over, written out.

@@ -31,6 +31,111 @@ Expr number(const syntax::Atom& atom, Span span) {
   return dae::real(real, span);
 }
 
+/// Parameters may choose between branches of different sizes, or shun one whose sizes are unsound.
+/// They then become structural.
+class IfExpression {
+public:
+  IfExpression(const Site& site, const syntax::Conditional& written, Span span)
+      : site_(&site),
+        written_(&written),
+        span_(span),
+        condition_(translate_scalar(site, *written.condition, Kind::boolean, "a condition")) {}
+
+  Value run() {
+    if (const std::optional<bool> known = dae::as_boolean(condition_)) {
+      return translate(*site_, *known ? *written_->then : *written_->otherwise);
+    }
+
+    decidable_ = !site_->in_function() && site_->context->is_evaluable(condition_);
+    const Branch then = branch(*written_->then, dae::apply(dae::Op::logical_not, {condition_}));
+    const Branch otherwise = branch(*written_->otherwise, condition_);
+    const bool sound = !then.failure && !otherwise.failure;
+    if (sound &&
+        (!comparable(then.value, otherwise.value) || then.value.rank() != otherwise.value.rank())) {
+      refuse("type", "type", then.value, otherwise.value);
+    }
+    if (sound && (site_->in_function() || same_sizes(then.value, otherwise.value))) {
+      return combine({then.value, otherwise.value},
+                     [&](const Exprs& leaves) { return select(leaves[0], leaves[1]); });
+    }
+
+    const std::optional<bool> known =
+        site_->in_function() ? std::nullopt : dae::as_boolean(site_->context->settle(condition_));
+    if (!known && sound) {
+      refuse("size-mismatch", "size", then.value, otherwise.value);
+    }
+    const Branch& chosen = known.value_or(static_cast<bool>(then.failure)) ? then : otherwise;
+    if (chosen.failure) {
+      std::rethrow_exception(chosen.failure);
+    }
+    return chosen.value;
+  }
+
+private:
+  struct Branch {
+    Value value;
+    std::exception_ptr failure;
+  };
+
+  [[nodiscard]] Branch branch(const syntax::Expression& written, const Expr& skipped) const {
+    dae::Statements checks;
+    Site site = decidable_ ? *site_ : site_->with_guard();
+    site.checks = site_->checks != nullptr ? &checks : nullptr;
+    try {
+      Value value = translate(site, written);
+      if (!checks.empty()) {
+        site_->checks->push_back({dae::If{skipped, {}, std::move(checks)}, span_});
+      }
+      return {std::move(value)};
+    } catch (const base::Error& error) {
+      // No value of a parameter could mend these.
+      const std::string& code = error.diagnostic().code;
+      if (code == "unknown-name" || code == "type" || code == "arguments" ||
+          error.fault() == base::Fault::internal) {
+        throw;
+      }
+      return {{}, std::current_exception()};
+    }
+  }
+
+  static bool same_sizes(const Value& then, const Value& otherwise) {
+    bool same = dae::compatible(then.expr.shape(), otherwise.expr.shape());
+    pair_leaves(then, otherwise, [&](const Value& left, const Value& right) {
+      same = same && dae::compatible(left.expr.shape(), right.expr.shape());
+    });
+    return same;
+  }
+
+  [[nodiscard]] Expr select(const Expr& then, const Expr& otherwise) const {
+    if (dae::compatible(then.shape(), otherwise.shape())) {
+      return dae::select(condition_, then, otherwise, span_);
+    }
+
+    Exprs sizes = dae::sizes_of(then);
+    for (std::size_t i = 0; i < sizes.size(); ++i) {
+      sizes[i] = dae::select(condition_, sizes[i], dae::size_of(otherwise, static_cast<int>(i)));
+    }
+    const auto body = [&](const Exprs& at) {
+      return dae::select(condition_, dae::element(then, at), dae::element(otherwise, at));
+    };
+    return dae::tabulate(sizes, body, span_);
+  }
+
+  [[noreturn]] void refuse(std::string code, std::string_view what, const Value& then,
+                           const Value& otherwise) const {
+    base::fail(std::move(code),
+               fmt::format("the branches of this if-expression differ in {}: {} and {}", what,
+                           describe(then), describe(otherwise)),
+               span_);
+  }
+
+  const Site* site_;
+  const syntax::Conditional* written_;
+  Span span_;
+  Expr condition_;
+  bool decidable_ = false;
+};
+
 class Translator {
 public:
   Translator(const Site& site, const syntax::Expression& whole)
@@ -68,18 +173,7 @@ public:
   }
 
   Value operator()(const syntax::Conditional& choice) const {
-    const Expr condition =
-        translate_scalar(*site_, *choice.condition, Kind::boolean, "a condition");
-    try {
-      return both_branches(choice, condition);
-    } catch (const base::Error&) {
-      // Parameters may choose between branches of different sizes, or shun one that is unsound.
-      const Expr known = site_->in_function() ? condition : site_->context->settle(condition);
-      if (!dae::as_boolean(known) || mismatch_) {
-        throw;
-      }
-      return translate(*site_, *dae::as_boolean(known) ? *choice.then : *choice.otherwise);
-    }
+    return IfExpression(*site_, choice, span_).run();
   }
 
   Value operator()(const syntax::Range& /*range*/) const {
@@ -125,63 +219,9 @@ private:
     return values;
   }
 
-  /// What it asserts about sizes holds only when it is taken.
-  [[nodiscard]] Value branch(const syntax::Expression& written, const Expr& skipped) const {
-    dae::Statements checks;
-    Site site = dae::as_boolean(skipped) == false ? *site_ : site_->with_guard();
-    site.checks = site_->checks != nullptr ? &checks : nullptr;
-    Value value = translate(site, written);
-    if (!checks.empty()) {
-      site_->checks->push_back({dae::If{skipped, {}, std::move(checks)}, span_});
-    }
-    return value;
-  }
-
-  [[nodiscard]] Value both_branches(const syntax::Conditional& choice,
-                                    const Expr& condition) const {
-    const Value then = branch(*choice.then, dae::apply(dae::Op::logical_not, {condition}));
-    const Value otherwise = branch(*choice.otherwise, condition);
-    mismatch_ = !comparable(then, otherwise);
-    if (mismatch_ || then.rank() != otherwise.rank()) {
-      base::fail("type",
-                 fmt::format("the branches of this if-expression differ in type: {} and {}",
-                             describe(then), describe(otherwise)),
-                 span_);
-    }
-
-    return combine({then, otherwise}, [&](const Exprs& branches) {
-      if (const std::optional<bool> known = dae::as_boolean(condition)) {
-        return branches[*known ? 0 : 1];
-      }
-      if (dae::compatible(branches[0].shape(), branches[1].shape())) {
-        return dae::select(condition, branches[0], branches[1], span_);
-      }
-      if (!site_->in_function()) {
-        base::fail("size-mismatch",
-                   fmt::format("the branches of this if-expression differ in size: {} and {}",
-                               describe(then), describe(otherwise)),
-                   span_);
-      }
-      return uneven_select(condition, branches[0], branches[1]);
-    });
-  }
-
-  [[nodiscard]] Expr uneven_select(const Expr& condition, const Expr& then,
-                                   const Expr& otherwise) const {
-    Exprs sizes = dae::sizes_of(then);
-    for (std::size_t i = 0; i < sizes.size(); ++i) {
-      sizes[i] = dae::select(condition, sizes[i], dae::size_of(otherwise, static_cast<int>(i)));
-    }
-    const auto body = [&](const Exprs& at) {
-      return dae::select(condition, dae::element(then, at), dae::element(otherwise, at));
-    };
-    return dae::tabulate(sizes, body, span_);
-  }
-
   const Site* site_;
   const syntax::Expression* whole_;
   Span span_;
-  mutable bool mismatch_ = false;
 };
 
 }  // namespace

@@ -15,6 +15,9 @@ void complete(Context& context, Routine& routine);
 /// Fills in what an `external` clause says. A function of C's library may become an assignment.
 void translate_external(Context& context, Routine& routine, Scope& scope);
 
+/// Whether the node is a relation or rounding of Reals, whose change is an event.
+bool triggers_events(const Expr& node);
+
 /// Replaces the locals of a function by what `value_of` gives for each whole one.
 Expr bind_locals(const Site& site, const Expr& expr,
                  const std::function<Expr(dae::LocalId)>& value_of);

@@ -11,17 +11,6 @@ using dae::Op;
 /// Inlining may add this many nodes to those of the arguments, so nested calls cannot explode.
 constexpr std::uint64_t most_added_nodes = 2'000;
 
-bool triggers_events(const Expr& node) {
-  const auto* operation = node.as<dae::Operation>();
-  if (operation == nullptr || node.operands().empty() ||
-      node.operand(0).type() != dae::Type::real) {
-    return false;
-  }
-  const Op op = operation->op;
-  return (op >= Op::less && op <= Op::not_equal) || (op >= Op::div && op <= Op::rem) ||
-         op == Op::floor || op == Op::ceil || op == Op::to_integer;
-}
-
 Expr without_events(const Expr& expr) {
   return dae::replace(expr, [](const Expr& node) {
     return triggers_events(node) ? dae::apply(Op::no_event, {node}) : Expr();
@@ -122,6 +111,17 @@ private:
 };
 
 }  // namespace
+
+bool triggers_events(const Expr& node) {
+  const auto* operation = node.as<dae::Operation>();
+  if (operation == nullptr || node.operands().empty() ||
+      node.operand(0).type() != dae::Type::real) {
+    return false;
+  }
+  const Op op = operation->op;
+  return (op >= Op::less && op <= Op::not_equal) || (op >= Op::div && op <= Op::rem) ||
+         op == Op::floor || op == Op::ceil || op == Op::to_integer;
+}
 
 Expr bind_locals(const Site& site, const Expr& expr,
                  const std::function<Expr(dae::LocalId)>& value_of) {

@@ -146,6 +146,11 @@ public:
            name_->parts[0].span,
            {{"it is declared here", member.span()}}});
     }
+    if (&member != found.member && name_->parts.size() > 1 && component.kind() == Kind::structure) {
+      // An outer shows only what its own class has, whatever the inner adds.
+      tree_->public_member(tree_->contents(*tree_->component_of(*found.member).declared),
+                           name_->parts[1]);
+    }
     return within_component(component, 0);
   }
 
@@ -250,6 +255,9 @@ private:
     }
 
     const auto settle = [&](const Expr& subscript) {
+      if (site_->connects) {
+        return settle_size({context_}, subscript);
+      }
       return site_->in_function() ? subscript : context_->settle(subscript);
     };
     const Exprs sizes = sizes_of(*context_, component);
