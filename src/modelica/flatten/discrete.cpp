@@ -1,5 +1,6 @@
 #include "modelica/flatten/discrete.hpp"
 
+#include <set>
 #include <unordered_set>
 
 #include "dae/traverse.hpp"
@@ -20,7 +21,10 @@ public:
       dae::walk(algorithm.body, [&](const dae::Statement& statement) { note_when(statement); });
     }
     for_each_equality(model_->equations, false,
-                      [&](const dae::Equality& equality, Span, bool in_when) {
+                      [&](const dae::Equality& equality, Span span, bool in_when) {
+                        if (equality.left.type() == dae::Type::real) {
+                          with_reals_.emplace(span.file, span.begin);
+                        }
                         if (in_when) {
                           note_target(equality.left);
                         }
@@ -28,7 +32,7 @@ public:
 
     for_each_equality(
         model_->equations, false, [&](const dae::Equality& equality, Span span, bool in_when) {
-          if (!in_when && equality.left.type() != dae::Type::real &&
+          if (!in_when && !with_reals_.contains({span.file, span.begin}) &&
               (drifts(equality.left, true) || drifts(equality.right, true))) {
             diagnostics_->error("variability",
                                 "this value is not Real, so it may change only at events, but it "
@@ -109,6 +113,9 @@ private:
   base::Diagnostics* diagnostics_;
   /// The Reals that a `when` defines.
   std::unordered_set<dae::VariableId> held_;
+  /// Where equations of Reals stand. Libraries count on the other fields of a record being let
+  /// through with them, as a medium's state is with its phase.
+  std::set<std::pair<base::FileId, std::uint32_t>> with_reals_;
 };
 
 }  // namespace

@@ -115,7 +115,8 @@ private:
 
     const Component* component = instance.component;
     if (component != nullptr && component->type->connector && !component->type->expandable &&
-        !within_expandable(*component)) {
+        !within_expandable(*component) &&
+        component->prefixes.coupling == syntax::Coupling::potential) {
       context_->attempt([&] { check_connector(*context_, instance); });
     }
   }

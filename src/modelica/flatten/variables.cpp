@@ -198,7 +198,7 @@ private:
     }
     const Modifier& written = *binding_of(component_->modifiers);
     const Span span =
-        written.tree == component_->modifiers.back().tree ? component_->span() : written.tree->span;
+        written.tree->name.empty() && !written.value_only ? component_->span() : written.tree->span;
     equations.push_back({dae::Equality{value_of(*context_, *component_, span).expr, binding->expr},
                          span, component_->parent->name});
   }

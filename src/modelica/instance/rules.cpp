@@ -168,6 +168,25 @@ bool same_expressions(const Library& library, const syntax::Expressions& left,
       [&](const auto* a, const auto* b) { return library.same_tokens(a->span, b->span); });
 }
 
+bool same_modification(const Library& library, const syntax::Modification* left,
+                       const syntax::Modification* right) {
+  return left != nullptr && right != nullptr ? library.same_tokens(left->span, right->span)
+                                             : left == right;
+}
+
+/// Short definitions may differ in their descriptions, and in how far they spell out their bases.
+bool same_class(const Library& library, const syntax::Class& first, const syntax::Class& second) {
+  const auto* left = first.as<syntax::Alias>();
+  const auto* right = second.as<syntax::Alias>();
+  if (left == nullptr || right == nullptr) {
+    return library.same_tokens(first.span, second.span);
+  }
+  return left->base.parts.back().text == right->base.parts.back().text &&
+         left->causality == right->causality &&
+         same_expressions(library, left->dimensions, right->dimensions) &&
+         same_modification(library, left->modification, right->modification);
+}
+
 bool same_declaration(Tree& tree, const Member& first, const Member& second) {
   if (first.element == second.element && first.stored == second.stored) {
     return first.declaration == second.declaration;
@@ -178,17 +197,14 @@ bool same_declaration(Tree& tree, const Member& first, const Member& second) {
   }
   const Library& library = tree.library();
   if (first.is_class()) {
-    return library.same_tokens(first.element->span, second.element->span);
+    return same_class(library, *first.element->definition(), *second.element->definition());
   }
 
   const auto& left = *first.element->as<syntax::Components>();
   const auto& right = *second.element->as<syntax::Components>();
-  const syntax::Modification* left_value = first.declaration->modification;
-  const syntax::Modification* right_value = second.declaration->modification;
   const bool modified = !first.modifiers.empty() || !second.modifiers.empty();
-  const bool same_value = left_value != nullptr && right_value != nullptr
-                              ? library.same_tokens(left_value->span, right_value->span)
-                              : left_value == right_value;
+  const bool same_value =
+      same_modification(library, first.declaration->modification, second.declaration->modification);
   return left.prefixes == right.prefixes &&
          left.type.parts.back().text == right.type.parts.back().text &&
          same_expressions(library, left.dimensions, right.dimensions) &&
