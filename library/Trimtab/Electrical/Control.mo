@@ -54,25 +54,25 @@ package Control "Sampled loops that drives and converters have in common"
       annotation(Placement(transformation(extent = {{60, 50}, {80, 70}})));
   equation
     connect(current, clarke.u)
-      annotation(Line(points = {{-120, 0}, {-82, 0}}, color = {0, 0, 127}));
+      annotation(Line(points = {{-100, 0}, {-82, 0}}, color = {0, 0, 127}));
     connect(clarke.y, park.u)
       annotation(Line(points = {{-59, 0}, {-47, 0}}, color = {0, 0, 127}));
     connect(angle, park.angle)
-      annotation(Line(points = {{-120, -60}, {-35, -60}, {-35, -12}}, color = {0, 0, 127}));
+      annotation(Line(points = {{-100, -60}, {-35, -60}, {-35, -12}}, color = {0, 0, 127}));
     connect(park.y, measured)
-      annotation(Line(points = {{-24, 0}, {110, 0}, {110, -60}}, color = {0, 0, 127}));
+      annotation(Line(points = {{-24, 0}, {97, 0}, {97, -60}, {100, -60}}, color = {0, 0, 127}));
     connect(reference, regulator.reference)
-      annotation(Line(points = {{-120, 60}, {-22, 60}}, color = {0, 0, 127}));
+      annotation(Line(points = {{-100, 60}, {-22, 60}}, color = {0, 0, 127}));
     connect(park.y, regulator.measurement)
       annotation(Line(points = {{-24, 0}, {-10, 0}, {-10, 48}}, color = {0, 0, 127}));
     connect(regulator.y, inversePark.u)
       annotation(Line(points = {{1, 60}, {18, 60}}, color = {0, 0, 127}));
     connect(angle, inversePark.angle)
-      annotation(Line(points = {{-120, -60}, {-35, -60}, {-35, -15}, {30, -15}, {30, 48}}, color = {0, 0, 127}));
+      annotation(Line(points = {{-100, -60}, {-35, -60}, {-35, -15}, {30, -15}, {30, 48}}, color = {0, 0, 127}));
     connect(inversePark.y, modulator.u)
       annotation(Line(points = {{41, 60}, {58, 60}}, color = {0, 0, 127}));
     connect(modulator.y, duty)
-      annotation(Line(points = {{81, 60}, {110, 60}}, color = {0, 0, 127}));
+      annotation(Line(points = {{81, 60}, {100, 60}}, color = {0, 0, 127}));
     annotation(Icon(graphics = {Text(extent = {{-70, -35}, {70, 35}}, textString = "i dq")}));
   end CurrentLoop;
 
