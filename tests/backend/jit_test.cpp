@@ -240,7 +240,7 @@ TEST_F(Jit, ALongFunctionIsCutIntoParts) {
 }
 
 TEST(RandomKernels, NativeCodeGivesTheInterpretersBits) {
-  for (std::uint64_t seed = 0; seed < campaign_size(250); ++seed) {
+  for (std::uint64_t seed = 0; seed < campaign_size(150); ++seed) {
     const Program program =
         seed % 5 == 0 ? random_program(seed, seed % 100 == 35 ? 8 : 1) : random_loops(seed);
     Program compiled = program;

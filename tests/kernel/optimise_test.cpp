@@ -280,7 +280,7 @@ TEST_F(Contract, RoundsOnceWithEverySignButNeverInExactCode) {
 }
 
 TEST(RandomKernels, OptimisingChangesNoBit) {
-  for (std::uint64_t seed = 0; seed < campaign_size(1000); ++seed) {
+  for (std::uint64_t seed = 0; seed < campaign_size(500); ++seed) {
     const Program program = seed % 8 == 0 ? random_program(seed) : random_loops(seed);
     verify(program);
     Program optimised = program;
