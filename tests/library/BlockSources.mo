@@ -106,7 +106,8 @@ package BlockSources "Sources, noise and tables"
     Real u = 8 * time - 3;
     Tables.Table1D held(points = {-2, -1, 0, 0.5, 3}, values = {2, 1, 0, 0.5, 3}, u = u);
     Tables.Table1D continued(points = {-2, 0, 3}, values = {2, 0, 3}, extrapolate = true, u = u);
-    Tables.Table2D surface(points1 = {-1, 0, 2}, points2 = {0, 1}, values = {{1, 2}, {0, 2}, {2, 6}}, u1 = u, u2 = time);
+    Tables.Table2D surface(points1 = {-1, 0, 2}, points2 = {0, 1}, values = {{1, 2}, {0, 2}, {2, 6}},
+      u1 = u, u2 = time);
     Tables.Table2D wide(points1 = {0, 1}, points2 = {0, 0.5}, values = {{0, 0}, {0, 0.5}}, extrapolate = true,
       u1 = u, u2 = time);
     Real inside = min(max(u, -1), 2);

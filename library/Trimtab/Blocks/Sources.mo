@@ -141,7 +141,7 @@ package Sources "Signals that depend on time alone"
       y = yMin + (yMax - yMin) * Random.uniform(state);
     end when;
     annotation(Icon(graphics = {
-      Line(points = {{-80, 0}, {-60, 50}, {-40, -50}, {-20, 30}, {0, -20}, {20, 50}, {40, -40}, {60, 20}, {80, -50}})}));
+      Line(points = {{-80, 0}, {-60, 50}, {-30, -50}, {-10, 30}, {10, -20}, {30, 50}, {50, -40}, {80, 20}})}));
   end UniformNoise;
 
   block NormalNoise "Independent Gaussian samples, by the method of Box and Muller"
@@ -160,6 +160,6 @@ package Sources "Signals that depend on time alone"
         * cos(2 * Constants.pi * Random.uniform(state));
     end when;
     annotation(Icon(graphics = {
-      Line(points = {{-80, 0}, {-60, 20}, {-40, -25}, {-20, 70}, {0, -15}, {20, 10}, {40, -60}, {60, 20}, {80, -5}})}));
+      Line(points = {{-80, 0}, {-60, 20}, {-40, -25}, {-20, 70}, {0, -15}, {20, 10}, {50, -60}, {80, 5}})}));
   end NormalNoise;
 end Sources;

@@ -83,7 +83,7 @@ package Peripherals "The border between a controller and its plant"
     end if;
     connect(high, gate);
     annotation(Icon(graphics = {
-      Line(points = {{-80, -10}, {-60, -10}, {-60, 60}, {-40, 60}, {-40, -10}, {10, -10}, {10, 60}, {70, 60}, {70, -10}}),
+      Line(points = {{-70, 0}, {-70, 60}, {-40, 60}, {-40, 0}, {10, 0}, {10, 60}, {70, 60}, {70, 0}}),
       Text(extent = {{-45, -73}, {45, -37}}, textString = "PWM")}));
   end PWM;
 
