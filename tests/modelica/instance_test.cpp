@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "dae/build.hpp"
 #include "modelica/support.hpp"
 
 namespace trimtab::modelica::testing {
@@ -123,6 +124,12 @@ TEST(Variables, CarryWhatResultsAndMessagesNeed) {
   EXPECT_THAT(result.variable("mode").literals, ElementsAre("off", "on"));
   EXPECT_EQ(result.value("mode"), "2");
   EXPECT_THAT(result.faults(), ElementsAre("no-value@6"));
+}
+
+TEST(Variables, OfAnEnumerationStartAtItsLeastLiteral) {
+  const Translation result = model_of("type E = enumeration(a, b, c); E any, late(min = E.b);");
+  EXPECT_EQ(dae::as_integer(result.variable("any").start), 1);
+  EXPECT_EQ(dae::as_integer(result.variable("late").start), 2);
 }
 
 TEST(Settings, ActAsTheOutermostModifier) {
@@ -273,6 +280,7 @@ TEST(Faults, HaveTheirCodes) {
       {"not-constant", "Integer n = 2; Real x[n];"},
       {"variability", "parameter Real p = time;"},
       {"variability", "Boolean b = noEvent(time > 1);"},
+      {"variability", "discrete Real d; Real x = der(d);"},
       {"type", "Integer i = 1.5;"},
       {"size-mismatch", "Real x[2] = {1, 2, 3};"},
       {"subscript", "Real x[2]; Real y = x[3];"},

@@ -69,7 +69,7 @@ TEST(Syntax, KeepsEncodingsAndLineEnds) {
 }
 
 TEST(Syntax, DamagedTextIsPrintedBackOrRefused) {
-  std::mt19937 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): the test must repeat.
+  std::mt19937 random(1);
   for (int trial = 0; trial < 500; ++trial) {
     std::string text(whole_grammar);
     text.erase(random() % text.size(), random() % 12);

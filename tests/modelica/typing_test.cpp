@@ -81,6 +81,21 @@ TEST(Equations, ChooseBranchesByParametersThatHaveValues) {
   EXPECT_TRUE(std::holds_alternative<dae::IfEquation>(result.model().equations.back().kind));
 }
 
+TEST(Equations, FixTheParametersThatPickBranchesAndElementsInALoop) {
+  const Translation result = model_of(R"(
+    parameter Boolean open[2] = {true, false};
+    parameter Integer order[2] = {2, 1};
+    parameter Real gain[2] = {1, 2};
+    Real x[2];
+  equation
+    for i in 1:2 loop
+      if open[i] then x[order[i]] = gain[i]; else x[order[i]] = 0; end if;
+    end for;)");
+  EXPECT_TRUE(result.variable("open").structural);
+  EXPECT_TRUE(result.variable("order").structural);
+  EXPECT_FALSE(result.variable("gain").structural);
+}
+
 TEST(Equations, WriteEventOperatorsWithPre) {
   EXPECT_THAT(model_of("Boolean b, rose = edge(b); Real x, y = smooth(1, der(x));").equations(),
               ElementsAre("rose = b and not pre(b)", "y = der(x)"));
@@ -159,6 +174,15 @@ TEST(Functions, AreInlinedWithoutEventsUnlessTheyHaveADerivative) {
   ASSERT_THAT(kept.model().functions.at(0).derivatives, Not(IsEmpty()));
   EXPECT_THAT(kept.model().functions[0].derivatives[0].differentiated, ElementsAre(0));
   EXPECT_THAT(kept.model().functions[0].derivatives[0].constant, ElementsAre(1));
+}
+
+TEST(Functions, DoNotTurnIntoInitialByInlining) {
+  const Translation result = model_of(R"(
+    function same input Boolean a; output Boolean b; algorithm b := a; end same;
+    Real x;
+  equation
+    when same(initial()) then x = 1; end when;)");
+  EXPECT_THAT(result.text(), HasSubstr("same(initial())"));
 }
 
 TEST(Functions, ConstructExternalObjectsAsParameters) {

@@ -31,8 +31,8 @@ public:
 
     // Each round carries what is present one connection further.
     for (std::size_t before = 0; std::exchange(before, used_.size()) != used_.size();) {
-      for (std::size_t i = 0; i < joined_.size(); ++i) {
-        const auto [left, right] = joined_[i];
+      for (std::size_t next = 0; next < joined_.size();) {
+        const auto [left, right] = joined_[next++];
         share(*left, *right);
         share(*right, *left);
       }

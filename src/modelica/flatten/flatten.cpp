@@ -107,8 +107,9 @@ private:
 
   void collect(Instance& instance) {
     // By position, since a missing `inner` is added on the way.
-    for (std::size_t position = 0; position < instance.components.size(); ++position) {
-      context_->attempt([&] { collect(*instance.components[position]); });
+    for (std::size_t next = 0; next < instance.components.size();) {
+      Member& member = *instance.components[next++];
+      context_->attempt([&] { collect(member); });
     }
     check_redeclared_classes(instance);
     instances_.push_back(&instance);
@@ -170,12 +171,12 @@ private:
   void for_each_section(const std::function<void(const Site&, const syntax::Section&)>& visit) {
     for (const Instance* instance : instances_) {
       std::unordered_set<const syntax::Class*> seen;
-      for (auto scope = instance->scopes.rbegin(); scope != instance->scopes.rend(); ++scope) {
-        if ((*scope)->body().sections.empty() || !seen.insert((*scope)->owner->definition).second) {
+      for (Scope* scope : std::vector(instance->scopes.rbegin(), instance->scopes.rend())) {
+        if (scope->body().sections.empty() || !seen.insert(scope->owner->definition).second) {
           continue;
         }
-        for (const syntax::Section& section : (*scope)->body().sections) {
-          visit({context_, *scope}, section);
+        for (const syntax::Section& section : scope->body().sections) {
+          visit({context_, scope}, section);
         }
       }
     }

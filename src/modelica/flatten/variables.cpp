@@ -159,6 +159,11 @@ private:
     variable.fixed = variable.fixed ? context_->fold(variable.fixed) : Expr();
     variable.min = attribute("min", type_);
     variable.max = attribute("max", type_);
+    if (!variable.start && type_.is(Kind::enumeration) &&
+        variable.variability == dae::Variability::discrete) {
+      // Zero, at which other variables start, is no literal.
+      variable.start = variable.min ? variable.min : dae::integer(1);
+    }
     variable.nominal = attribute("nominal", type_);
     for (const std::string_view text : {"quantity", "displayUnit"}) {
       std::ignore = attribute(text, {Kind::string});

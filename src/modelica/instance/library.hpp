@@ -38,7 +38,7 @@ public:
 
   /// Adds what the user named. It hides a class of the same name on the search path.
   void add_path(const std::string& path);
-  void add_file(base::FileId file, const std::string& path = {});
+  void add_file(base::FileId id, const std::string& path = {});
   [[nodiscard]] const std::vector<Stored*>& given() const { return given_; }
 
   /// Null if there is no such top-level class.

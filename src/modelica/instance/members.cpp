@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "base/limits.hpp"
 #include "modelica/instance/rules.hpp"
@@ -73,9 +74,8 @@ public:
     check_final(member.modifiers, member.name, sealed);
 
     declare({member.element, member.declaration, member.scope});
-    for (auto modifier = member.modifiers.rbegin(); modifier != member.modifiers.rend();
-         ++modifier) {
-      apply(*modifier);
+    for (const Modifier& modifier : std::views::reverse(member.modifiers)) {
+      apply(modifier);
     }
   }
 
@@ -178,8 +178,8 @@ private:
 
   [[nodiscard]] Modifiers modifiers() const {
     Modifiers result;
-    for (auto layer = layers_.rbegin(); layer != layers_.rend(); ++layer) {
-      result.push_back(layer->modifier);
+    for (const Layer& layer : std::views::reverse(layers_)) {
+      result.push_back(layer.modifier);
     }
     return result;
   }

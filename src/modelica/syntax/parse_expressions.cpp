@@ -125,8 +125,8 @@ const Expression* Parser::conditional() {
 
   expect(kw_else);
   const Expression* rest = expression();
-  for (auto arm = arms.rbegin(); arm != arms.rend(); ++arm) {
-    rest = make({Conditional{arm->condition, arm->then, rest}}, arm->begin);
+  for (; !arms.empty(); arms.pop_back()) {
+    rest = make({Conditional{arms.back().condition, arms.back().then, rest}}, arms.back().begin);
   }
   return rest;
 }

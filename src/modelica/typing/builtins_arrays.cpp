@@ -192,7 +192,7 @@ Value matrix(const BuiltinCall& call) {
 }
 
 Value vector(const BuiltinCall& call) {
-  const Value array = promote(call.only_argument(), 1, call.span);
+  Value array = promote(call.only_argument(), 1, call.span);
   const Exprs sizes = dae::sizes_of(array.expr);
   const Expr one = dae::integer(1);
   Expr count = one;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 #include "modelica/typing/builtins.hpp"
 #include "modelica/typing/expressions.hpp"
@@ -62,6 +63,9 @@ Expr derivative(const BuiltinCall& call, const Expr& expr) {
     return fill(plain(dae::real(0, call.span)), dae::sizes_of(expr), call.span).expr;
   }
   if (const auto* reference = expr.as<dae::Reference>(); reference != nullptr && !reference->pre) {
+    if (call.site->context->variability(expr) == Variability::discrete) {
+      base::fail("variability", "a discrete variable has no derivative", call.span);
+    }
     if (reference->order == std::numeric_limits<std::uint8_t>::max()) {
       base::fail("limit", "this derivative is of too high an order", call.span);
     }

@@ -119,9 +119,18 @@ bool Context::is_evaluable(const Expr& expr) {
 }
 
 Expr Context::fold(const Expr& expr) {
-  return dae::replace(expr, [&](const Expr& node) {
-    const bool opaque = node.as<dae::Reference>() != nullptr || node.as<dae::Call>() != nullptr;
-    return opaque && is_evaluable(node) ? dae::literal(evaluate(node), node.span()) : Expr();
+  return dae::replace(expr, [&](const Expr& node) -> Expr {
+    const auto* reference = node.as<dae::Reference>();
+    if (reference != nullptr && node.type() != dae::Type::object &&
+        has_value(component(reference->variable))) {
+      Exprs subscripts;
+      for (const Expr& subscript : node.operands()) {
+        subscripts.push_back(fold(subscript));
+      }
+      return dae::element(dae::literal(value(*reference, node.span()), node.span()), subscripts);
+    }
+    const bool runs = node.as<dae::Call>() != nullptr && is_evaluable(node);
+    return runs ? dae::literal(evaluate(node), node.span()) : Expr();
   });
 }
 

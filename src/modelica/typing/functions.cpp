@@ -116,7 +116,7 @@ private:
 
   Value mirror(Value value, const std::string& name) {
     for (Value& field : value.fields) {
-      field = mirror(std::move(field), fmt::format("{}.{}", name, field.name));
+      field = mirror(field, fmt::format("{}.{}", name, field.name));
     }
     if (!value.type.has_fields()) {
       const dae::Shape shape(value.rank(), dae::unknown_size);
@@ -149,9 +149,10 @@ public:
       : context_(&context), routine_(&routine), states_(routine.leaves.size()) {}
 
   dae::Statements run() {
-    for (std::size_t local = 0; local < routine_->leaves.size(); ++local) {
-      if (routine_->leaves[local] != nullptr) {
-        value_of(*context_, *routine_->leaves[local], {});
+    // This settles the shape of each local, used or not.
+    for (Component* leaf : routine_->leaves) {
+      if (leaf != nullptr) {
+        value_of(*context_, *leaf, {});
       }
     }
     for (std::size_t local = 0; local < routine_->leaves.size(); ++local) {
@@ -352,7 +353,11 @@ void add_derivative(Context& context, Routine& routine, Scope& scope,
       appended < std::ssize(inputs)) {
     inputs.erase(inputs.begin(), inputs.end() - appended);
   }
-  if (appended == std::ssize(inputs)) {
+  const auto outputs = routine.frame.locals.begin() + routine.function.input_count;
+  const auto real_outputs = std::count_if(
+      outputs, outputs + routine.function.output_count,
+      [](const dae::LocalVariable& output) { return output.type == dae::Type::real; });
+  if (appended == std::ssize(inputs) && derived.function.output_count == real_outputs) {
     complete(context, derived);
     routine.function.derivatives.push_back(std::move(derivative));
   }

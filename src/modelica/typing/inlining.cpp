@@ -152,7 +152,12 @@ Expr bind_locals(const Site& site, const Expr& expr,
 }
 
 std::optional<Exprs> inline_call(const Site& site, const Routine& routine, const Exprs& arguments) {
-  if (routine.stage != Routine::Stage::complete || !routine.inlines) {
+  // `when f(initial())` is not active during initialisation, as `when initial()` is.
+  const auto is_initial = [](const Expr& argument) {
+    return dae::contains(argument, [](const Expr& node) { return node.is(Op::initial); });
+  };
+  if (routine.stage != Routine::Stage::complete || !routine.inlines ||
+      std::any_of(arguments.begin(), arguments.end(), is_initial)) {
     return std::nullopt;
   }
   return Inliner(site, routine, arguments).run(routine.function.body);
