@@ -49,6 +49,9 @@ void run_passes(const Subject& subject, const OptimiseOptions& options) {
     hoist_invariants(subject);
   }
   clean_up(subject);
+  if (options.conditional_evaluation) {
+    evaluate_conditionally(subject);
+  }
 }
 
 }  // namespace

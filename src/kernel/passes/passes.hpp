@@ -38,6 +38,8 @@ void remove_dead_stores(const Subject& subject);
 void remove_dead_code(const Subject& subject);
 /// Joins neighbouring branches on one condition.
 bool merge_ifs(const Subject& subject);
+/// Conditional evaluation: moves what only one branch of a selector needs into that branch.
+void evaluate_conditionally(const Subject& subject);
 /// Moves out of each loop what is the same in all of its iterations.
 void hoist_invariants(const Subject& subject);
 /// Takes a few iterations off the ends of loops, so that those over nearly the same elements match.
