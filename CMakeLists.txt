@@ -17,12 +17,8 @@ if(TRIMTAB_TESTS)
 endif()
 
 # In the order of the rows in docs/architecture.md.
-foreach(folder base dae kernel data externals analysis math lower backend modelica driver sim cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${folder}/CMakeLists.txt)
-    add_subdirectory(src/${folder})
-  else()
-    break()
-  endif()
+foreach(folder base dae kernel data externals modelica analysis math lower backend driver sim cli)
+  add_subdirectory(src/${folder})
 endforeach()
 
 add_subdirectory(bench EXCLUDE_FROM_ALL)

@@ -40,8 +40,9 @@ format:
 
 bench: all
 	@$(INSTALL) bench
-	cmake --build build --target pendulum_star_bench
+	cmake --build build --target pendulum_star_bench applications_bench
 	build/bench/pendulum_star_bench build/trimtab examples/pendulum-star/PendulumStar.mo build/bench
+	build/bench/applications_bench build/trimtab build/bench
 
 sanitise:
 	@$(INSTALL) build test

@@ -1,6 +1,8 @@
 add_executable(pendulum_star_bench pendulum_star_bench.cpp)
 find_package(nlohmann_json REQUIRED)
 target_link_libraries(pendulum_star_bench PRIVATE trimtab::data nlohmann_json::nlohmann_json)
+add_executable(applications_bench applications_bench.cpp)
+target_link_libraries(applications_bench PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 
 # Trimtab compiles a model for one size, so each peer is compiled for each size too.
 foreach(size 6 1024 100000)
@@ -16,7 +18,7 @@ foreach(size 6 1024 100000)
   endforeach()
 endforeach()
 
-set_target_properties(pendulum_star_bench PROPERTIES
+set_target_properties(pendulum_star_bench applications_bench PROPERTIES
                       RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 # One size of each peer is enough to lint.
 set_target_properties(plain_1024 plain_100000 odeint_1024 odeint_100000 PROPERTIES

@@ -2,11 +2,7 @@
 // Usage: pendulum_star_bench TRIMTAB MODEL FOLDER, where FOLDER holds the peers and takes the
 // results.
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <array>
 #include <cmath>
@@ -14,6 +10,7 @@
 #include <nlohmann/json.hpp>
 
 #include "data/signals.hpp"
+#include "process.hpp"
 
 namespace trimtab::bench {
 namespace {
@@ -38,25 +35,6 @@ struct Outcome {
   /// Translating and compiling.
   double prepare_seconds = 0;
 };
-
-void run(std::vector<std::string> command, const std::string& output) {
-  std::vector<char*> arguments;
-  for (std::string& word : command) {
-    arguments.push_back(word.data());
-  }
-  arguments.push_back(nullptr);
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output.c_str(),
-                                   O_WRONLY | O_CREAT | O_TRUNC, 0666);
-  pid_t child = 0;
-  int status = posix_spawn(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (status != 0 || waitpid(child, &status, 0) != child || status != 0) {
-    throw std::runtime_error(command[0] + " failed");
-  }
-}
 
 std::string cpu_field(const std::string& name) {
   std::ifstream file("/proc/cpuinfo");
@@ -83,10 +61,6 @@ void check_agreement(const Outcome& ours, const Outcome& peer, int size) {
                                            size, ours.values[at], peer.values[at]));
     }
   }
-}
-
-const char* verdict(bool met) {
-  return met ? "met" : "MISSED";
 }
 
 struct Bench {

@@ -4,6 +4,7 @@
 
 #include "analysis/procedures.hpp"
 #include "analysis/variability.hpp"
+#include "base/diagnostic.hpp"
 #include "dae/build.hpp"
 #include "dae/traverse.hpp"
 
@@ -24,6 +25,15 @@ bool any_outside_when(const Node& node, Predicate holds) {
     found = found || (!place.target && !place.in_when && holds(expr));
   });
   return found;
+}
+
+bool has_when(const Node& node) {
+  if (node.row != nullptr) {
+    return node.row->in_when;
+  }
+  return std::ranges::any_of(node.procedure->algorithm.body, [](const dae::Statement& statement) {
+    return std::holds_alternative<dae::When>(statement.kind);
+  });
 }
 
 }  // namespace
@@ -56,7 +66,9 @@ bool Activity::is_polled(const Node& node) const {
 }
 
 bool Activity::is_varying(const Access& access, const ElementMap& own) const {
-  if (access.reference().pre || !is_continuous(model_[access.reference().variable])) {
+  const dae::VariableId variable = access.reference().variable;
+  if (access.reference().pre || !is_continuous(model_[variable]) ||
+      context_.sorted.rate_of(variable)) {
     return false;
   }
   return std::ranges::any_of(access.footprint.slices, [&](const Slice& slice) {
@@ -90,6 +102,31 @@ bool Activity::has_constant_matrix(const AlgebraicLoop& loop) const {
          std::ranges::all_of(loop.tangent->inner, is_constant, &Assignment::value);
 }
 
+void Activity::assign_rate(Block& block) {
+  std::vector<Element> of_controller;
+  std::vector<Element> of_plant;
+  for (const Slice& slice : block.defines) {
+    const auto rate = context_.sorted.rate_of(slice.reference.variable);
+    (rate ? of_controller : of_plant).push_back({slice.reference, slice.first});
+    block.rate = rate ? std::min(*rate, block.rate.value_or(*rate)) : block.rate;
+  }
+  // The other results of a controller's algorithm are the controller's too.
+  if (block.rate && !of_plant.empty() && !std::holds_alternative<Procedure>(block.kind)) {
+    throw base::Error({"algebraic-loop",
+                       "the controller and the plant form an algebraic loop",
+                       span_of(block),
+                       {{"of the controller: " + list_names(model_, of_controller)},
+                        {"of the plant: " + list_names(model_, of_plant)}},
+                       "delay the controller's output by one sample, as a processor does"});
+  }
+  if (block.rate) {
+    block.discrete = true;
+    block.varies = false;
+    block.triggers = false;
+    std::ranges::for_each(block.defines, [&](const Slice& slice) { steady_.set(slice, 1); });
+  }
+}
+
 void Activity::describe(Block& block, const std::vector<const Node*>& nodes) {
   ElementMap own;
   std::ranges::for_each(block.defines, [&](const Slice& slice) { own.set(slice, 1); });
@@ -98,6 +135,12 @@ void Activity::describe(Block& block, const std::vector<const Node*>& nodes) {
   bool watched = false;
   for (const Node* node : nodes) {
     block.discrete = block.discrete && is_discrete(*node);
+    block.stateless = block.stateless && !has_when(*node);
+    for (const Access& access : node->accesses) {
+      if (access.reference().pre) {
+        block.recalls.push_back(access.reference().variable);
+      }
+    }
     block.varies =
         block.varies ||
         any_outside_when(*node, [&](const Expr& expr) { return reads_time(expr, true); }) ||

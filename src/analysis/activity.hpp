@@ -14,6 +14,9 @@ public:
   /// loop may read what comes after it, which then counts as varying.
   void describe(Block& block, const std::vector<const Node*>& nodes);
 
+  /// Sets `rate`. Throws if the block is partly the controller's and partly the plant's.
+  void assign_rate(Block& block);
+
   /// Whether any of them holds a value that events renew.
   [[nodiscard]] bool has_relations(const std::vector<const Node*>& nodes) const;
 

@@ -139,6 +139,11 @@ private:
     return model_[members_[member].element.reference.variable];
   }
 
+  /// Equal variables that change at different times are no aliases.
+  [[nodiscard]] std::optional<int> rate_of(std::size_t member) const {
+    return context_.sorted.rate_of(members_[member].element.reference.variable);
+  }
+
   [[nodiscard]] bool is_pinned(std::size_t member) const {
     return pinned_.contains(members_[member].element.reference.variable);
   }
@@ -222,7 +227,7 @@ private:
     std::size_t kept = root_of(one);
     std::size_t dropped = root_of(other);
     if (kept == dropped || members_[kept].constant || members_[dropped].constant ||
-        (is_pinned(kept) && is_pinned(dropped))) {
+        (is_pinned(kept) && is_pinned(dropped)) || rate_of(kept) != rate_of(dropped)) {
       return false;
     }
     if (rank_as_representative(kept) < rank_as_representative(dropped)) {

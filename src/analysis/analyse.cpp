@@ -1,15 +1,17 @@
 #include "analysis/analyse.hpp"
 
 #include <algorithm>
-#include <set>
+#include <map>
 
 #include "analysis/aliases.hpp"
 #include "analysis/checks.hpp"
+#include "analysis/controller.hpp"
 #include "analysis/initialisation.hpp"
 #include "analysis/procedures.hpp"
 #include "analysis/settle.hpp"
 #include "analysis/singular.hpp"
 #include "analysis/sort.hpp"
+#include "analysis/tangents.hpp"
 #include "analysis/tearing.hpp"
 #include "analysis/variability.hpp"
 #include "analysis/when.hpp"
@@ -80,30 +82,36 @@ void list_states(SortedModel& sorted, const Structure& structure) {
                            [](const Slice& slice) { return slice.reference.order; });
 }
 
+/// A when-clause that has run holds its values whatever `pre` becomes. So only what is read outside
+/// when-clauses can call for another iteration of an event.
 void list_remembered(Context& context, const System& system) {
-  std::set<dae::VariableId> remembered;
-  const auto visit = [&](const dae::Expr& expr) {
+  std::map<dae::VariableId, bool> read_outside;
+  const auto visit = [&](const dae::Expr& expr, bool in_when) {
     dae::walk(expr, [&](const dae::Expr& node) {
       if (const auto* reference = node.as<dae::Reference>();
           reference != nullptr && reference->pre) {
-        remembered.insert(reference->variable);
+        read_outside[reference->variable] |= !in_when;
       }
+      context.sorted.reads_samples |= !in_when && node.is(dae::Op::sample);
       return true;
     });
   };
   for (const Row& row : system.rows) {
-    visit(row.left);
-    visit(row.right);
+    visit(row.left, row.in_when);
+    visit(row.right, row.in_when);
   }
   for (const Procedure& procedure : system.procedures) {
-    dae::for_each_expression(procedure.algorithm.body, visit);
+    for (const dae::Statement& statement : procedure.algorithm.body) {
+      dae::for_each_expression({statement}, [&](const dae::Expr& expr) {
+        visit(expr, std::holds_alternative<dae::When>(statement.kind));
+      });
+    }
   }
 
-  for (const dae::VariableId id : remembered) {
-    context.sorted.remembered.push_back(id);
-    if (!is_continuous(context.model[id]) ||
-        context.when_defined.overlaps(whole(context.model, {id}))) {
-      context.sorted.iterated.push_back(id);
+  for (const auto& [variable, iterated] : read_outside) {
+    context.sorted.remembered.push_back(variable);
+    if (iterated) {
+      context.sorted.iterated.push_back(variable);
     }
   }
 }
@@ -124,6 +132,7 @@ void run_passes(Context& context, const Options& options) {
   check_rows(context, system);
   observe("rows", system);
 
+  find_controller(context, system, of_the_run, options.controller);
   eliminate_aliases(context, system, initial);
   observe("aliases", system);
 
@@ -146,6 +155,12 @@ void run_passes(Context& context, const Options& options) {
   bind_parameters(context);
   list_states(context.sorted, structure);
   list_remembered(context, running);
+  if (context.sorted.controller) {
+    schedule_controller(context.sorted);
+  }
+  if (options.tangents) {
+    context.sorted.tangents = differentiate_schedule(context);
+  }
 }
 
 }  // namespace

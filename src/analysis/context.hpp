@@ -1,6 +1,7 @@
 // What the passes of one analysis share.
 #pragma once
 
+#include <set>
 #include <string>
 
 #include "analysis/parameters.hpp"
@@ -32,6 +33,8 @@ struct Context {
   dae::Differentiator differentiator;
   /// The elements that a `when` defines.
   ElementMap when_defined;
+  /// The auxiliary variables that hold the conditions of when-clauses.
+  std::set<dae::VariableId> conditions;
 };
 
 /// The names of auxiliary variables begin with this.

@@ -45,6 +45,12 @@ Slice whole(const dae::Model& model, dae::Reference reference) {
   return {reference, 0, dae::element_count(model[reference.variable].shape)};
 }
 
+std::int64_t count_elements(const std::vector<Slice>& slices) {
+  std::int64_t count = 0;
+  std::ranges::for_each(slices, [&](const Slice& slice) { count += slice.count; });
+  return count;
+}
+
 std::optional<Element> element_of(const dae::Model& model, const Expr& expr) {
   const auto* reference = expr.as<dae::Reference>();
   if (reference == nullptr || !expr.is_scalar()) {

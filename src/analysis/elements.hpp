@@ -54,6 +54,8 @@ inline Slice slice_of(const Element& element) {
   return {element.reference, element.offset, 1};
 }
 
+std::int64_t count_elements(const std::vector<Slice>& slices);
+
 /// The element that an expression names, if it is a reference with constant subscripts in range.
 std::optional<Element> element_of(const dae::Model& model, const dae::Expr& expr);
 

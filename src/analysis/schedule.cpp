@@ -3,8 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <utility>
 
+#include "base/overloaded.hpp"
+#include "dae/build.hpp"
 #include "dae/notation.hpp"
 #include "dae/print.hpp"
 
@@ -64,7 +68,13 @@ public:
     section("and switch", loop.discrete);
   }
 
-  void print(const Block& block) { print(block.kind); }
+  void print(const Block& block) {
+    if (std::exchange(rate_, block.rate) != block.rate) {
+      line(block.rate ? fmt::format("// the controller, at its rate {}", *block.rate + 1)
+                      : "// the plant");
+    }
+    print(block.kind);
+  }
 
   template <class... Kinds>
   void print(const std::variant<Kinds...>& kind) {
@@ -94,6 +104,7 @@ private:
   dae::Notation show_;
   std::string text_;
   std::size_t depth_ = 0;
+  std::optional<int> rate_;
 };
 
 }  // namespace
@@ -113,6 +124,57 @@ std::optional<SignedElement> SortedModel::derivative_of(const Element& element) 
     return std::nullopt;
   }
   return SignedElement{differentiated(own.element), own.sign};
+}
+
+std::optional<int> Controller::rate_of(dae::VariableId variable) const {
+  const std::size_t index = dae::index_of(variable);
+  return index < members.size() && members[index] ? std::optional(members[index]->rate)
+                                                  : std::nullopt;
+}
+
+double Controller::period_of(int rate) const {
+  // Dividing by a whole frequency gives 0.3 where 3 * 0.1 would not.
+  const double frequency = std::round(1 / period);
+  const auto multiple = static_cast<double>(rates[rate].multiple);
+  return 1 / frequency == period ? multiple / frequency : multiple * period;
+}
+
+Expr Controller::clock_of(int rate) const {
+  return dae::apply(dae::Op::sample, {dae::real(start), dae::real(period_of(rate))}, span);
+}
+
+std::vector<bool> blocks_defining(const SortedModel& sorted, const std::vector<Slice>& slices) {
+  ElementMap wanted;
+  std::ranges::for_each(slices, [&](const Slice& slice) { wanted.set(slice, 1); });
+  std::vector<bool> flags;
+  for (const Block& block : sorted.equations) {
+    flags.push_back(
+        std::ranges::any_of(block.defines, [&](const Slice& own) { return wanted.overlaps(own); }));
+  }
+  return flags;
+}
+
+std::vector<bool> blocks_defining_rates(const SortedModel& sorted, std::vector<Slice> states) {
+  std::ranges::for_each(states,
+                        [](Slice& slice) { slice.reference = differentiated(slice.reference); });
+  return blocks_defining(sorted, states);
+}
+
+std::vector<bool> blocks_for_derivatives(const SortedModel& sorted) {
+  std::vector<bool> flags = blocks_defining_rates(sorted, sorted.states);
+  for (std::size_t index = flags.size(); index-- > 0;) {
+    flags[index] = flags[index] && sorted.equations[index].runs_between_events();
+    for (const std::size_t needed : sorted.equations[index].needs) {
+      flags[needed] = flags[needed] || flags[index];
+    }
+  }
+  return flags;
+}
+
+base::Span span_of(const Block& block) {
+  return std::visit(base::Overloaded{[](const Procedure& own) { return own.algorithm.span; },
+                                     [](const auto& own) { return own.span; }},
+                    block.kind);
 }
 
 std::string name_unknowns(const dae::Model& model, const AlgebraicLoop& loop) {

@@ -51,6 +51,9 @@ public:
       }
 
       Block block = make_block(members);
+      if (!initial_) {
+        activity_.assign_rate(block);
+      }
       std::ranges::for_each(members, [&](int member) { block_of[member] = schedule.size(); });
       for (const int member : members) {
         for (const int needed : needs[member]) {

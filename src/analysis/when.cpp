@@ -1,5 +1,7 @@
 #include "analysis/when.hpp"
 
+#include <algorithm>
+
 #include "analysis/settle.hpp"
 #include "base/overloaded.hpp"
 #include "dae/build.hpp"
@@ -23,6 +25,7 @@ Expr new_memory(Context& context, const Ranges& ranges, base::Span span) {
   }
   const dae::VariableId id =
       context.add_auxiliary("when", dae::Type::boolean, shape, dae::Variability::discrete, span);
+  context.conditions.insert(id);
   return dae::element(expression_of(context.model, dae::Reference{id}, span), subscripts, span);
 }
 
@@ -128,6 +131,14 @@ Guard make_guard(Context& context, const std::vector<Expr>& conditions, const Ra
       at_start = dae::apply(Op::logical_or, {at_start, in_phase(condition, true)});
     }
     if (dae::as_boolean(in_phase(condition, false)) == false) {
+      continue;
+    }
+
+    // A sample is true for one iteration only, so it is its own edge.
+    if (condition.is(Op::sample) && std::ranges::none_of(ranges, [&](const Range& range) {
+          return dae::mentions(condition, range.iterator);
+        })) {
+      later = dae::apply(Op::logical_or, {later, condition});
       continue;
     }
 

@@ -54,6 +54,29 @@ void add_model_options(CLI::App& command, Arguments& arguments) {
       "The form of messages");
 }
 
+void add_controller_options(CLI::App& command, driver::Request& request) {
+  command.add_option("--controller", request.controller, "The component that is the controller")
+      ->type_name("INSTANCE");
+  add_choice(
+      command, "--numeric", {"f64", "f32"},
+      [&](const std::string& name) {
+        request.numeric = name == "f32" ? kernel::Type::f32 : kernel::Type::f64;
+      },
+      "The controller's arithmetic");
+  const std::vector<std::string> methods(driver::solver_names().begin(),
+                                         driver::solver_names().begin() + 4);
+  add_choice(
+      command, "--controller-solver", methods,
+      [&request, methods](const std::string& name) {
+        request.controller_method =
+            static_cast<lower::Method>(std::ranges::find(methods, name) - methods.begin());
+      },
+      "What discretises the controller's continuous blocks");
+  command.add_flag_callback(
+      "--no-conditional-evaluation", [&] { request.conditional_evaluation = false; },
+      "Compute the inputs of all of a selector's branches");
+}
+
 void add_run_options(CLI::App& command, Arguments& arguments) {
   driver::Request& request = arguments.request;
   dae::Experiment& experiment = request.timing.experiment;
@@ -64,14 +87,15 @@ void add_run_options(CLI::App& command, Arguments& arguments) {
   add_number(command, "--step", request.timing.step, "Fixed step");
   command
       .add_option("--solver", request.timing.solver,
-                  "euler, heun, bs3, rk4 (default with --step), abm4, cvode (default otherwise)")
+                  "euler, heun, bs3, rk4 (default with --step), abm4, rosenbrock, trapezoid, "
+                  "cvode (default otherwise)")
       ->type_name("NAME");
   command
       .add_option("--input", arguments.input, "Top-level inputs by column name; time comes first")
       ->type_name("FILE.csv");
   add_list(command, "--record", request.record, "NAME",
            "What to keep; * is a wildcard. By default all public variables");
-  add_choice(command, "--numeric", {"f64"}, [](const std::string&) {}, "The arithmetic");
+  add_controller_options(command, request);
   command.add_flag("--reproducible", request.reproducible,
                    "No fused multiply-add, for the same bits on every machine");
   command.add_flag("--expand-arrays", request.expand_arrays, "Write out all array equations");

@@ -199,6 +199,9 @@ enum class StateSelect : std::uint8_t { never, avoid, neutral, prefer, always };
 /// What a variable is in a physical connector. Only messages depend on it.
 enum class Role : std::uint8_t { none, potential, flow };
 
+/// The side of a peripheral that faces the controller.
+enum class Border : std::uint8_t { none, into_controller, out_of_controller };
+
 struct Variable {
   /// As results name it, such as "motor[2].flange.phi".
   std::string name;
@@ -222,6 +225,7 @@ struct Variable {
   bool structural = false;
   bool is_protected = false;
   Role role = Role::none;
+  Border border = Border::none;
   std::string unit;
   std::string description;
   /// The names of an enumeration's values.

@@ -9,6 +9,7 @@
 #include "base/stopwatch.hpp"
 #include "dae/print.hpp"
 #include "dae/verify.hpp"
+#include "driver/own_library.hpp"
 #include "externals/library.hpp"
 #include "kernel/optimise.hpp"
 
@@ -16,9 +17,25 @@ namespace trimtab::driver {
 
 namespace {
 
+analysis::Options analysis_for(const Timing& timing, const Request& request) {
+  analysis::Options options{
+      request.expand_arrays,
+      {request.controller, request.numeric != kernel::Type::f64, std::nullopt, timing.start}};
+  if (timing.fixed_step) {
+    options.controller.step = timing.fixed_step->grid.step();
+    options.tangents = lower::is_implicit(timing.fixed_step->method);
+  }
+  return options;
+}
+
 lower::Options lowering_for(const CompiledModel& model, const Request& request) {
   lower::Options options{.fixed_step = model.timing.fixed_step,
+                         .controller_real = request.numeric,
                          .fused = !request.reproducible && backend::jit::host_has_fma()};
+  const lower::Method of_plant =
+      options.fixed_step ? options.fixed_step->method : lower::Method::rk4;
+  options.controller_method =
+      request.controller_method.value_or(std::min(of_plant, lower::Method::rk4));
   for (const Channel& channel : model.channels) {
     options.observed.push_back(channel.source);
   }
@@ -51,7 +68,9 @@ public:
   /// The stages, in their order.
   std::unique_ptr<const CompiledModel> run() {
     base::Stopwatch stopwatch;
-    auto flat = modelica::translate(request_.source, sources_, *externals_, diagnostics_);
+    modelica::Request source = request_.source;
+    source.library_path.push_back(own_library_folder());
+    auto flat = modelica::translate(source, sources_, *externals_, diagnostics_);
     if (!flat) {
       return nullptr;
     }
@@ -62,10 +81,9 @@ public:
     model->timing = resolve_timing(request_.timing, *flat);
     model->inputs = connect_inputs(*flat, read_signals(), diagnostics_);
 
-    model->sorted = analysis::analyse(
-        *flat, *externals_, {request_.expand_arrays, [&](std::string_view stage, const auto& text) {
-                               dump(stage, text);
-                             }});
+    analysis::Options options = analysis_for(model->timing, request_);
+    options.observe = [&](std::string_view stage, const auto& text) { dump(stage, text); };
+    model->sorted = analysis::analyse(*flat, *externals_, options);
     dump("sorted", [&] { return analysis::print(model->sorted); });
 
     model->channels = choose_channels(model->sorted, request_.record);
@@ -77,7 +95,7 @@ public:
     kernel::verify(program);
     model->translate_seconds = stopwatch.lap();
 
-    kernel::optimise(program, {.contract = model->lowering.fused});
+    kernel::optimise(program, {model->lowering.fused, request_.conditional_evaluation});
     dump("optimised", [&] { return kernel::print(program); });
     dump("llvm", [&] { return backend::jit::print_llvm(program); });
     model->layout = kernel::layout_of(program);

@@ -22,6 +22,14 @@ struct Request {
   std::optional<base::FileId> input_file;
   std::vector<std::string> record;
 
+  /// The component that is the controller, its arithmetic, and the method that discretises it. That
+  /// is by default the plant's if it is a Runge-Kutta method, and otherwise rk4.
+  std::string controller;
+  kernel::Type numeric = kernel::Type::f64;
+  std::optional<lower::Method> controller_method;
+  /// Run what only one branch of a selector needs in that branch alone.
+  bool conditional_evaluation = true;
+
   EngineKind engine = EngineKind::jit;
   /// The same bits on every machine: no fused multiply-add.
   bool reproducible = false;

@@ -88,7 +88,7 @@ private:
     const auto found = std::ranges::find(names, request_.solver);
     if (found == names.end()) {
       fail_usage(fmt::format("there is no solver {}", request_.solver),
-                 "the solvers are euler, heun, bs3, rk4, abm4 and cvode");
+                 "the solvers are euler, heun, bs3, rk4, abm4, rosenbrock, trapezoid and cvode");
     }
     if (*found != "cvode") {
       return static_cast<lower::Method>(found - names.begin());
@@ -124,7 +124,8 @@ private:
 
 const std::vector<std::string>& solver_names() {
   // The first are in the order of `lower::Method`.
-  static const std::vector<std::string> names{"euler", "heun", "bs3", "rk4", "abm4", "cvode"};
+  static const std::vector<std::string> names{"euler", "heun",       "bs3",       "rk4",
+                                              "abm4",  "rosenbrock", "trapezoid", "cvode"};
   return names;
 }
 

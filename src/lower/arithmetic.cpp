@@ -87,6 +87,17 @@ Value real_division(Builder& builder, Op op, Value left, Value right) {
   return op == Op::div ? quotient : builder.subtract(left, builder.multiply(quotient, right));
 }
 
+/// In f32, the f64 function's result is rounded once more.
+Value call_elementary(Emitter& emitter, math::Function function, std::vector<Value> arguments) {
+  Builder& builder = emitter.builder;
+  for (Value& argument : arguments) {
+    argument = builder.convert(argument, Type::f64);
+  }
+  math::Library& library = emitter.arithmetic.exact ? emitter.unit.exact_math : emitter.unit.math;
+  return builder.convert(library.call(builder, function, std::move(arguments)),
+                         emitter.arithmetic.real);
+}
+
 Value power(Emitter& emitter, const Expr& expr, Value base, Value exponent) {
   Builder& builder = emitter.builder;
   const double constant = dae::as_real(expr.operand(1)).value_or(0);
@@ -94,10 +105,10 @@ Value power(Emitter& emitter, const Expr& expr, Value base, Value exponent) {
     return builder.compute(kernel::Op::sqrt, {base});
   }
   if (constant == -1) {
-    return builder.divide(builder.f64(1), base);
+    return builder.divide(builder.convert(builder.f64(1), builder.type(base)), base);
   }
   if (constant != 2 && constant != 3 && constant != 4) {
-    return emitter.unit.math.call(builder, math::Function::pow, {base, exponent});
+    return call_elementary(emitter, math::Function::pow, {base, exponent});
   }
   const Value square = builder.multiply(base, base);
   return constant == 2 ? square : builder.multiply(square, constant == 3 ? base : square);
@@ -113,9 +124,9 @@ Value sign(Builder& builder, Value value) {
 
 Value emit_integer(Emitter& emitter, Value whole, base::Span span) {
   Builder& builder = emitter.builder;
-  emitter.require(builder.less(builder.abs(whole), builder.f64(largest_integer)),
-                  {{"overflow", "{0} does not fit an Integer", span}, Site::Subject::numbers},
-                  {whole});
+  emitter.require(
+      builder.less(builder.abs(builder.convert(whole, Type::f64)), builder.f64(largest_integer)),
+      {{"overflow", "{0} does not fit an Integer", span}, Site::Subject::numbers}, {whole});
   return builder.convert(whole, Type::i64);
 }
 
@@ -131,7 +142,7 @@ Value emit_arithmetic(Emitter& emitter, const Expr& expr, const std::vector<Valu
     op = op == Op::min ? Op::logical_and : Op::logical_or;
   }
   if (const auto function = elementary(op)) {
-    return emitter.unit.math.call(builder, *function, operands);
+    return call_elementary(emitter, *function, operands);
   }
   if (const auto same = direct(op)) {
     if (expr.type() == dae::Type::integer && op >= Op::add && op <= Op::multiply) {
@@ -156,9 +167,9 @@ Value emit_arithmetic(Emitter& emitter, const Expr& expr, const std::vector<Valu
     case Op::sign:
       return sign(builder, operands[0]);
     case Op::to_real:
-      return builder.convert(operands[0], Type::f64);
+      return builder.convert(operands[0], emitter.arithmetic.real);
     case Op::to_integer:
-      return builder.type(operands[0]) != Type::f64
+      return expr.operand(0).type() != dae::Type::real
                  ? builder.convert(operands[0], Type::i64)
                  : emit_integer(emitter, builder.compute(kernel::Op::floor, operands),
                                 emitter.span_of(expr));

@@ -8,7 +8,7 @@ namespace trimtab::lower {
 /// The top node of `expr` on these operands. Integer overflow and division by zero trap.
 Value emit_arithmetic(Emitter& emitter, const dae::Expr& expr, const std::vector<Value>& operands);
 
-/// A whole f64 as an i64. Traps if it is too large or no number.
+/// A whole float as an i64. Traps if it is too large or no number.
 Value emit_integer(Emitter& emitter, Value whole, base::Span span);
 
 /// As `just_after`.

@@ -25,12 +25,6 @@ constexpr std::int64_t most_turns = 300;
 /// After so many turns of a mixed loop, only one relation may change in each.
 constexpr std::int64_t free_turns = 10;
 
-base::Span span_of(const Block& block) {
-  return std::visit(base::Overloaded{[](const Procedure& own) { return own.algorithm.span; },
-                                     [](const auto& own) { return own.span; }},
-                    block.kind);
-}
-
 Checks checks_for(const Emitter& emitter, const Procedure& procedure) {
   if (procedure.initial) {
     return Checks::all;

@@ -19,21 +19,21 @@ Value emit_grid_time(Builder& builder, const TimeGrid& grid, Value steps) {
   return builder.divide(scaled, builder.f64(grid.scale));
 }
 
-Value Clocks::ticks(Emitter& emitter, const Expr& sample) {
+BufferId Clocks::add(const Expr& sample) {
   auto clock = std::ranges::find(clocks_, sample, &Clock::sample);
   if (clock == clocks_.end()) {
     for (const Expr& operand : sample.operands()) {
       if (!analysis::is_parameter_expression(unit_.model, operand)) {
         base::fail("variability", "the start and period of a sample must be parameter expressions",
-                   emitter.span_of(sample));
+                   sample.span());
       }
     }
-    clock = clocks_.insert(
-        clocks_.end(),
-        {sample, unit_.field("ticking", Type::boolean), unit_.field("first", Type::f64),
-         unit_.field("period", Type::f64), unit_.field("count", Type::f64)});
+    clock = clocks_.insert(clocks_.end(),
+                           {sample, unit_.field("ticking", Type::boolean),
+                            unit_.field("first", Type::f64), unit_.field("period", Type::f64),
+                            unit_.field("divisor", Type::f64), unit_.field("count", Type::f64)});
   }
-  return emitter.builder.load(clock->ticking);
+  return clock->ticking;
 }
 
 Value Clocks::in_steps(Emitter& emitter, const Clock& clock, Value length,
@@ -90,16 +90,23 @@ void Clocks::start(Emitter& emitter, const std::function<bool(const Expr&)>& cho
     builder.store(clock.count,
                   builder.max(builder.f64(0), builder.compute(kernel::Op::ceil, {missed})));
     builder.store(clock.first, first);
-    builder.store(clock.period, period);
+    // Dividing by a whole frequency gives 0.3 where 3 * 0.1 would not.
+    const Value one = builder.f64(1);
+    const Value frequency = builder.compute(kernel::Op::round, {builder.divide(one, period)});
+    const Value is_whole = builder.equal(builder.divide(one, frequency), period);
+    builder.store(clock.period, builder.select(is_whole, one, period));
+    builder.store(clock.divisor, builder.select(is_whole, frequency, one));
   }
 }
 
 Value Clocks::due_time(Builder& builder, const Clock& clock) {
-  const Value position =
-      builder.add(builder.load(clock.first),
-                  builder.multiply(builder.load(clock.count), builder.load(clock.period)));
-  const auto& fixed_step = unit_.options.fixed_step;
-  return fixed_step ? emit_grid_time(builder, fixed_step->grid, position) : position;
+  const Value elapsed = builder.multiply(builder.load(clock.count), builder.load(clock.period));
+  if (const auto& fixed_step = unit_.options.fixed_step) {
+    return emit_grid_time(builder, fixed_step->grid,
+                          builder.add(builder.load(clock.first), elapsed));
+  }
+  return builder.add(builder.load(clock.first),
+                     builder.divide(elapsed, builder.load(clock.divisor)));
 }
 
 Value Clocks::begin_event(Builder& builder) {

@@ -9,8 +9,8 @@ class Clocks {
 public:
   explicit Clocks(Unit& unit) : unit_(unit) {}
 
-  /// Whether a sample ticks in this event iteration.
-  Value ticks(Emitter& emitter, const dae::Expr& sample);
+  /// Makes a sample known, and returns the Boolean that says whether it ticks.
+  BufferId add(const dae::Expr& sample);
 
   /// Works out the start and period of the clocks that are `chosen`, and traps if one of them does
   /// not fit a fixed step.
@@ -33,6 +33,8 @@ private:
     BufferId ticking{};
     BufferId first{};
     BufferId period{};
+    /// The period is a fraction, with this below the line.
+    BufferId divisor{};
     BufferId count{};
   };
 

@@ -1,6 +1,7 @@
 #include "lower/demand.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "analysis/variability.hpp"
 #include "lower/blocks.hpp"
@@ -13,60 +14,7 @@ using analysis::Slice;
 namespace {
 
 using Flags = std::vector<bool>;
-
-bool runs_between_events(const Block& block) {
-  return block.varies && !block.discrete;
-}
-
-class DemandFinder {
-public:
-  explicit DemandFinder(const analysis::SortedModel& sorted) : blocks_(sorted.equations) {
-    for (int index = 0; index < std::ssize(blocks_); ++index) {
-      std::ranges::for_each(blocks_[index].defines,
-                            [&](const Slice& slice) { owners_.set(slice, index); });
-    }
-  }
-
-  [[nodiscard]] Flags owners_of(const std::vector<Slice>& slices) const {
-    Flags flags(blocks_.size(), false);
-    for (const Slice& slice : slices) {
-      std::ranges::for_each(owners_.within(slice),
-                            [&](const auto& entry) { flags[entry.value] = true; });
-    }
-    return flags;
-  }
-
-  /// Sets each flag to what `rule` makes of its position and its value.
-  template <class Rule>
-  [[nodiscard]] Flags changed(Flags flags, Rule rule) const {
-    for (std::size_t index = 0; index < blocks_.size(); ++index) {
-      flags[index] = rule(index, flags[index]);
-    }
-    return flags;
-  }
-
-  /// Adds what the flagged blocks need, as far as `is_wanted` says.
-  template <class Wanted>
-  [[nodiscard]] Flags with_needs(Flags flags, Wanted is_wanted) const {
-    for (std::size_t index = blocks_.size(); index-- > 0;) {
-      for (const std::size_t needed : blocks_[index].needs) {
-        flags[needed] = flags[needed] || (flags[index] && is_wanted(needed));
-      }
-    }
-    return flags;
-  }
-
-private:
-  const analysis::Schedule& blocks_;
-  analysis::ElementMap owners_;
-};
-
-/// Only a plain assignment with no relation can wait until someone looks at it.
-bool can_wait(const dae::Model& model, const Block& block) {
-  const auto* assignment = std::get_if<analysis::Assignment>(&block.kind);
-  return assignment != nullptr && !block.discrete &&
-         !analysis::has_trigger(model, assignment->value, analysis::Trigger::time);
-}
+using Test = std::function<bool(std::size_t block)>;
 
 bool is_checked(const Block& block) {
   return block.varies && std::ranges::any_of(procedures_in(block), [](const auto* procedure) {
@@ -74,59 +22,112 @@ bool is_checked(const Block& block) {
          });
 }
 
+class DemandFinder {
+public:
+  DemandFinder(const analysis::SortedModel& sorted, const std::vector<Slice>& observed)
+      : sorted_(sorted),
+        blocks_(sorted.equations),
+        observed_(analysis::blocks_defining(sorted, observed)) {}
+
+  Demand find() {
+    Demand demand;
+    demand.derivatives = analysis::blocks_for_derivatives(sorted_);
+    demand.event = find_event();
+
+    const Flags remembered = definers_of(sorted_.remembered);
+    const Flags watched = closure(
+        [&](std::size_t index) {
+          return (remembered[index] && is_continuous(index)) || blocks_[index].triggers ||
+                 is_checked(blocks_[index]);
+        },
+        [&](std::size_t index) { return is_continuous(index); });
+    const auto is_stale = [&](std::size_t index) {
+      return is_continuous(index) || !demand.event[index];
+    };
+    const Flags shown =
+        closure([&](std::size_t index) { return observed_[index] && is_stale(index); }, is_stale);
+
+    for (std::size_t index = 0; index < blocks_.size(); ++index) {
+      const bool has_run = demand.derivatives[index] || watched[index];
+      demand.monitor.push_back(watched[index] && !demand.derivatives[index]);
+      demand.outputs.push_back(shown[index] && !has_run);
+      demand.outputs_need_others = demand.outputs_need_others || (shown[index] && has_run);
+    }
+    return demand;
+  }
+
+private:
+  [[nodiscard]] bool is_continuous(std::size_t index) const {
+    return blocks_[index].runs_between_events();
+  }
+
+  [[nodiscard]] Flags definers_of(const std::vector<dae::VariableId>& variables) const {
+    std::vector<Slice> slices;
+    for (const dae::VariableId variable : variables) {
+      slices.push_back(analysis::whole(sorted_.model, {variable}));
+    }
+    return analysis::blocks_defining(sorted_, slices);
+  }
+
+  /// The roots, and what they need as far as that passes `is_wanted`.
+  [[nodiscard]] Flags closure(const Test& is_root, const Test& is_wanted = {}) const {
+    Flags flags(blocks_.size(), false);
+    for (std::size_t index = blocks_.size(); index-- > 0;) {
+      flags[index] = flags[index] || is_root(index);
+      for (const std::size_t needed : blocks_[index].needs) {
+        flags[needed] = flags[needed] || (flags[index] && (!is_wanted || is_wanted(needed)));
+      }
+    }
+    return flags;
+  }
+
+  /// Of the plant, only an assignment with no relation can wait until someone looks at it. The
+  /// controller's cannot wait, but nothing is lost by leaving out one that no one will look at.
+  [[nodiscard]] bool is_optional(const Block& block) const {
+    const auto* assignment = std::get_if<analysis::Assignment>(&block.kind);
+    return assignment != nullptr &&
+           (block.rate ||
+            (!block.discrete &&
+             !analysis::has_trigger(sorted_.model, assignment->value, analysis::Trigger::time)));
+  }
+
+  [[nodiscard]] Flags find_event() const {
+    std::vector<Slice> states = sorted_.states;
+    for (std::size_t rate = 0; sorted_.controller && rate < sorted_.controller->rates.size();
+         ++rate) {
+      std::ranges::copy(sorted_.controller->rates[rate].states, std::back_inserter(states));
+    }
+    const Flags rates = analysis::blocks_defining_rates(sorted_, states);
+    const Flags seen = closure([&](std::size_t index) { return observed_[index]; });
+
+    // What a live block reads through `pre` is live too.
+    Flags live(blocks_.size(), false);
+    for (Flags before; before != live;) {
+      before = live;
+      std::vector<dae::VariableId> variables;
+      for (std::size_t index = 0; index < blocks_.size(); ++index) {
+        if (live[index] || seen[index]) {
+          std::ranges::copy(blocks_[index].recalls, std::back_inserter(variables));
+        }
+      }
+      const Flags recalled = definers_of(variables);
+      live = closure([&](std::size_t index) {
+        return before[index] || rates[index] || recalled[index] || !is_optional(blocks_[index]) ||
+               (seen[index] && blocks_[index].rate);
+      });
+    }
+    return live;
+  }
+
+  const analysis::SortedModel& sorted_;
+  const analysis::Schedule& blocks_;
+  Flags observed_;
+};
+
 }  // namespace
 
 Demand find_demand(const analysis::SortedModel& sorted, const std::vector<Slice>& observed) {
-  const analysis::Schedule& blocks = sorted.equations;
-  const DemandFinder finder(sorted);
-  const auto is_continuous = [&](std::size_t index) { return runs_between_events(blocks[index]); };
-
-  std::vector<Slice> slices;
-  for (const Slice& state : sorted.states) {
-    slices.push_back({analysis::differentiated(state.reference), state.first, state.count});
-  }
-  const Flags rates = finder.owners_of(slices);
-  slices.clear();
-  for (const dae::VariableId variable : sorted.remembered) {
-    slices.push_back(analysis::whole(sorted.model, {variable}));
-  }
-  const Flags remembered = finder.owners_of(slices);
-
-  Demand demand;
-  demand.derivatives = finder.with_needs(
-      finder.changed(rates,
-                     [&](std::size_t index, bool own) { return own && is_continuous(index); }),
-      is_continuous);
-  const Flags watched = finder.with_needs(finder.changed(remembered,
-                                                         [&](std::size_t index, bool own) {
-                                                           return (own && is_continuous(index)) ||
-                                                                  blocks[index].triggers ||
-                                                                  is_checked(blocks[index]);
-                                                         }),
-                                          is_continuous);
-  demand.monitor = finder.changed(
-      watched, [&](std::size_t index, bool own) { return own && !demand.derivatives[index]; });
-
-  demand.event = finder.with_needs(finder.changed(rates,
-                                                  [&](std::size_t index, bool own) {
-                                                    return own || remembered[index] ||
-                                                           !can_wait(sorted.model, blocks[index]);
-                                                  }),
-                                   [](std::size_t) { return true; });
-
-  const auto is_stale = [&](std::size_t index) {
-    return is_continuous(index) || !demand.event[index];
-  };
-  const Flags shown = finder.with_needs(
-      finder.changed(finder.owners_of(observed),
-                     [&](std::size_t index, bool own) { return own && is_stale(index); }),
-      is_stale);
-  demand.outputs = finder.changed(shown, [&](std::size_t index, bool own) {
-    const bool has_run = demand.derivatives[index] || demand.monitor[index];
-    demand.outputs_need_others = demand.outputs_need_others || (own && has_run);
-    return own && !has_run;
-  });
-  return demand;
+  return DemandFinder(sorted, observed).find();
 }
 
 }  // namespace trimtab::lower

@@ -180,7 +180,7 @@ Value Emitter::scalar(const Expr& expr) {
   // Derivatives share subtrees, which must not be written out each time that they appear.
   constexpr std::uint32_t worth_remembering = 12;
   if (expr.as<dae::Call>() != nullptr) {
-    return std::get<Value>(call(expr));
+    return builder.convert(std::get<Value>(call(expr)), type_of(expr.type()));
   }
   if ((expr.weight() < worth_remembering && expr.as<dae::Reduce>() == nullptr) ||
       (statement != nullptr && dae::contains(expr, analysis::is_impure_call))) {
@@ -191,7 +191,9 @@ Value Emitter::scalar(const Expr& expr) {
 
 Value Emitter::compute(const Expr& expr) {
   if (const auto* literal = expr.as<dae::Literal>()) {
-    return builder.constant(kernel_type(expr.type()), unit.bits_of(literal->value, 0));
+    return builder.convert(
+        builder.constant(kernel_type(expr.type()), unit.bits_of(literal->value, 0)),
+        type_of(expr.type()));
   }
   if (const auto* iterator = expr.as<dae::Iterator>()) {
     return value_of(iterator->iterator);
@@ -217,7 +219,7 @@ Value Emitter::operation(const Expr& expr) {
   switch (op) {
     case Op::time: {
       const Value time = builder.load(unit.fields.time);
-      return ahead ? emit_just_after(builder, time) : time;
+      return builder.convert(ahead ? emit_just_after(builder, time) : time, arithmetic.real);
     }
     case Op::terminal:
       unit.result.uses_terminal = true;
@@ -314,13 +316,14 @@ Value Emitter::reduce(const Expr& expr) {
   }
 
   const Expr step(dae::Operation{kind.op}, expr.type(), {}, {expr, body}, expr.span());
-  return builder.fold(builder.i64(0), size, neutral_element(builder, kind.op, expr.type()),
-                      [&](Value index, Value total) {
-                        bind(kind.iterator, builder.add(index, builder.i64(1)),
-                             analysis::bound_range(expr),
-                             [&] { total = emit_arithmetic(*this, step, {total, scalar(body)}); });
-                        return total;
-                      });
+  return builder.fold(
+      builder.i64(0), size,
+      builder.convert(neutral_element(builder, kind.op, expr.type()), type_of(expr.type())),
+      [&](Value index, Value total) {
+        bind(kind.iterator, builder.add(index, builder.i64(1)), analysis::bound_range(expr),
+             [&] { total = emit_arithmetic(*this, step, {total, scalar(body)}); });
+        return total;
+      });
 }
 
 Result Emitter::call(const Expr& expr) {
@@ -337,7 +340,8 @@ Result Emitter::call(const Expr& expr) {
 
 BufferId Emitter::buffer_of(const Expr& variable) {
   if (const auto* reference = variable.as<dae::Reference>()) {
-    return unit.buffer_of(*reference);
+    const auto own = private_buffers.find(reference->variable);
+    return own != private_buffers.end() ? own->second : unit.buffer_of(*reference);
   }
   if (const auto* local = variable.as<dae::Local>()) {
     return std::get<BufferId>(locals[dae::index_of(local->local)]);
@@ -394,7 +398,7 @@ Value Emitter::load(const Expr& expr) {
     }
   }
   const BufferId buffer = buffer_of(expr);
-  return builder.load(buffer, offset_of(expr));
+  return builder.convert(builder.load(buffer, offset_of(expr)), type_of(expr.type()));
 }
 
 BufferId Emitter::array(const Expr& expr) {
@@ -422,7 +426,7 @@ BufferId Emitter::array(const Expr& expr) {
 
 void Emitter::write_array(BufferId buffer, Value first, const Expr& expr) {
   if (expr.is_scalar()) {
-    builder.store(buffer, first, scalar(expr));
+    put(buffer, first, scalar(expr));
     return;
   }
   const std::int64_t count = dae::element_count(expr.shape());
@@ -450,7 +454,7 @@ void Emitter::write_array(BufferId buffer, Value first, const Expr& expr) {
   } else {
     const BufferId source = array(expr);
     for_each_offset(builder, 0, count, [&](Value offset) {
-      builder.store(buffer, builder.add(first, offset), builder.load(source, offset));
+      put(buffer, builder.add(first, offset), builder.load(source, offset));
     });
   }
 }
@@ -471,16 +475,18 @@ void Emitter::assign(const Expr& target, const Expr& value) {
   }
 }
 
+void Emitter::put(BufferId buffer, Value offset, Value value) {
+  builder.store(buffer, offset, builder.convert(value, unit.program[buffer].type));
+}
+
 void Emitter::store(const Expr& target, Result value) {
-  const kernel::Type type = kernel_type(target.type());
   const BufferId buffer = buffer_of(target);
   if (const auto* single = std::get_if<Value>(&value)) {
-    builder.store(buffer, offset_of(target), builder.convert(*single, type));
+    put(buffer, offset_of(target), *single);
     return;
   }
   for_each_offset(builder, 0, dae::element_count(target.shape()), [&](Value offset) {
-    builder.store(buffer, offset,
-                  builder.convert(builder.load(std::get<BufferId>(value), offset), type));
+    put(buffer, offset, builder.load(std::get<BufferId>(value), offset));
   });
 }
 

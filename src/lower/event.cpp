@@ -66,11 +66,19 @@ Value emit_reinits(Unit& unit, Builder& builder) {
   return any;
 }
 
-void emit_event(Unit& unit, Watches& watches, Builder& builder, kernel::FunctionId pass,
+void emit_event(Emitter& emitter, ControllerWriter* controller, kernel::FunctionId pass,
                 kernel::FunctionId check) {
-  const Value ticked = watches.clocks.begin_event(builder);
+  Unit& unit = emitter.unit;
+  Builder& builder = emitter.builder;
+  Watches& watches = *emitter.watches;
+  const Value ticked = builder.bit_and(watches.clocks.begin_event(builder),
+                                       builder.boolean(unit.sorted.reads_samples));
+  if (controller != nullptr) {
+    controller->begin_event(emitter);
+  }
+  remember(unit, builder);
+
   builder.loop(builder.i64(0), builder.i64(most_iterations + 1), [&](Value iteration) {
-    remember(unit, builder);
     builder.call(pass);
     watches.clocks.end_ticks(builder);
 
@@ -78,6 +86,7 @@ void emit_event(Unit& unit, Watches& watches, Builder& builder, kernel::Function
     const Value unsettled = builder.bit_or(
         builder.bit_or(builder.less_equal(builder.i64(0), changed), emit_reinits(unit, builder)),
         builder.bit_and(ticked, builder.equal(iteration, builder.i64(0))));
+    remember(unit, builder);
     builder.when(builder.bit_not(unsettled), [&] { builder.break_loop(); });
 
     builder.when(builder.equal(iteration, builder.i64(most_iterations)), [&] {
@@ -87,6 +96,9 @@ void emit_event(Unit& unit, Watches& watches, Builder& builder, kernel::Function
     });
   });
 
+  if (controller != nullptr) {
+    controller->end_event(emitter);
+  }
   watches.look_ahead(builder);
   builder.store(unit.fields.events, builder.add(builder.load(unit.fields.events), builder.i64(1)));
   builder.call(check);

@@ -110,10 +110,12 @@ const dae::Function& Functions::with_fixed_sizes(const dae::Algorithm& algorithm
 }
 
 /// Scalar inputs are parameters, scalar outputs results, and arrays argument buffers.
-kernel::FunctionId Functions::emit(const dae::Function& function) {
+kernel::FunctionId Functions::emit(const dae::Function& function, Arithmetic arithmetic) {
   Builder builder(unit_.program, function.name);
   Emitter emitter(unit_, builder);
   emitter.place = function.span;
+  emitter.arithmetic = arithmetic;
+  builder.function().exact = arithmetic.exact;
   const int visible = function.input_count + function.output_count;
   for (int index = 0; index < visible; ++index) {
     const dae::LocalVariable& local = function.locals[index];
@@ -121,7 +123,7 @@ kernel::FunctionId Functions::emit(const dae::Function& function) {
     if (!local.shape.empty()) {
       emitter.locals.emplace_back(builder.argument(local.name, type, buffer_size(local.shape)));
     } else if (index < function.input_count) {
-      emitter.locals.emplace_back(builder.parameter(type));
+      emitter.locals.emplace_back(builder.parameter(emitter.type_of(local.type)));
     } else {
       emitter.locals.emplace_back(new_local(builder, local));
     }
@@ -161,7 +163,8 @@ std::vector<Result> Functions::call_kernel(Emitter& emitter, const Expr& call,
       results[output] = arrays.back();
     }
   }
-  const std::vector<Value> values = builder.call(*callee.code, scalars, arrays);
+  const std::vector<Value> values =
+      builder.call(callee.code.at(emitter.arithmetic), scalars, arrays);
   auto next = values.begin();
   for (Result& result : results) {
     result = std::holds_alternative<Value>(result) ? Result(*next++) : result;
@@ -178,7 +181,8 @@ std::vector<Result> Functions::call_host(Emitter& emitter, HostFunction host,
     host.inputs.push_back({argument.type(), argument.shape()});
     if (argument.is_scalar()) {
       buffers.push_back(builder.local("argument", kernel_type(argument.type())));
-      builder.store(buffers.back(), emitter.scalar(argument));
+      builder.store(buffers.back(),
+                    builder.convert(emitter.scalar(argument), kernel_type(argument.type())));
     } else {
       buffers.push_back(emitter.array(argument));
     }
@@ -218,9 +222,10 @@ std::vector<Result> Functions::call(Emitter& emitter, const Expr& call,
   }
 
   if (callee != nullptr && !function.external) {
-    if (!callee->code) {
+    if (!callee->code.contains(emitter.arithmetic)) {
       open_.insert(id);
-      callee->code = emit(callee->function);
+      const kernel::FunctionId code = emit(callee->function, emitter.arithmetic);
+      callee->code[emitter.arithmetic] = code;
       open_.erase(id);
     }
     return call_kernel(emitter, call, *callee);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/overloaded.hpp"
 #include "lower/arithmetic.hpp"
 #include "lower/blocks.hpp"
 #include "lower/demand.hpp"
@@ -23,7 +24,11 @@ public:
         blocks_(sorted.equations),
         watches_(unit_, false),
         writer_(unit_, watches_, false),
-        demand_(find_demand(sorted, options.observed)) {}
+        demand_(find_demand(sorted, options.observed)) {
+    if (sorted.controller) {
+      controller_.emplace(unit_, watches_, writer_, demand_.event);
+    }
+  }
 
   void run() {
     std::ranges::for_each(unit_.options.observed,
@@ -79,9 +84,11 @@ private:
       for (std::size_t index = 0; project && index < unit_.sorted.projections.size(); ++index) {
         writer_.write(emitter, unit_.sorted.projections[index]);
       }
-      for (std::size_t index = 0; index < blocks_.size(); ++index) {
-        if (chosen[index]) {
-          writer_.write(emitter, blocks_[index]);
+      for (std::size_t index = 0; index < blocks_.size();) {
+        if (chosen[index] && blocks_[index].rate) {
+          index = controller_->write_run(emitter, index);
+        } else if (chosen[index++]) {
+          writer_.write(emitter, blocks_[index - 1]);
         }
       }
     });
@@ -90,7 +97,7 @@ private:
   FunctionId checks(const char* name, bool varying_only) {
     return define(name, Mode::monitor, [&](Emitter& emitter) {
       for (const analysis::Block& block : blocks_) {
-        if (!varying_only || (block.varies && !block.discrete)) {
+        if (!block.rate && (!varying_only || block.runs_between_events())) {
           writer_.write_checks(emitter, block);
         }
       }
@@ -101,7 +108,7 @@ private:
     const FunctionId pass = evaluation("evaluate_all", Mode::renew, demand_.event, true);
     const FunctionId check = checks("check_all", false);
     const FunctionId event = define("iterate_event", Mode::literal, [&](Emitter& emitter) {
-      emit_event(unit_, watches_, emitter.builder, pass, check);
+      emit_event(emitter, controller_ ? &*controller_ : nullptr, pass, check);
     });
 
     // A variable-step solver takes far longer to start again than any event does.
@@ -123,11 +130,26 @@ private:
            !unit_.program[monitor_].body.empty() || !unit_.program[check_].body.empty();
   }
 
+  std::optional<FunctionId> tangents() {
+    if (!unit_.sorted.tangents) {
+      return std::nullopt;
+    }
+    return define("evaluate_tangents", Mode::hold, [&](Emitter& emitter) {
+      for (const analysis::Block& block : unit_.sorted.tangents->blocks) {
+        std::visit(base::Overloaded{
+                       [&](const analysis::Assignment& own) { writer_.write(emitter, own); },
+                       [&](const analysis::AlgebraicLoop& own) { writer_.write(emitter, own); },
+                       [](const auto&) {}},
+                   block.kind);
+      }
+    });
+  }
+
   FunctionId advance() {
     return define("advance", Mode::literal, [&](Emitter& emitter) {
       Builder& builder = emitter.builder;
       builder.function().entry = true;
-      Stepper stepper(unit_, builder, derivatives_);
+      Stepper stepper(unit_, builder, derivatives_, tangents());
       builder.loop(builder.i64(0), builder.load(unit_.fields.steps), [&](Value) {
         if (!looks_at_each_step()) {
           builder.call(derivatives_);
@@ -162,6 +184,7 @@ private:
   Watches watches_;
   BlockWriter writer_;
   Demand demand_;
+  std::optional<ControllerWriter> controller_;
   FunctionId derivatives_{};
   FunctionId monitor_{};
   FunctionId check_{};

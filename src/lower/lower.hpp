@@ -13,7 +13,11 @@
 
 namespace trimtab::lower {
 
-enum class Method : std::uint8_t { euler, heun, bs3, rk4, abm4 };
+enum class Method : std::uint8_t { euler, heun, bs3, rk4, abm4, rosenbrock, trapezoid };
+
+inline bool is_implicit(Method method) {
+  return method >= Method::rosenbrock;
+}
 
 struct FixedStep {
   Method method = Method::rk4;
@@ -27,6 +31,10 @@ struct Options {
   std::vector<analysis::Slice> observed;
   /// The inputs that the host supplies. The others follow their defaults.
   std::vector<dae::VariableId> supplied;
+  /// The controller's arithmetic, and the Runge-Kutta method that discretises its continuous
+  /// states.
+  kernel::Type controller_real = kernel::Type::f64;
+  Method controller_method = Method::rk4;
   /// The elementary functions may use fused multiply-add.
   bool fused = false;
   /// Trap at the first value that is not finite. The instance's layout is the same either way.
@@ -108,7 +116,8 @@ struct Fields {
   kernel::BufferId farewell{};
   /// An i64 count.
   kernel::BufferId events{};
-  /// For a variable step: the nominal value of each state, once the model is initialised.
+  /// For a variable step or an implicit method: the nominal value of each state, once the model is
+  /// initialised.
   kernel::BufferId nominals{};
 
   /// For a fixed step: i64 counts, and the f64 length of a step and time that none goes past.

@@ -1,6 +1,8 @@
 #include "lower/solvers.hpp"
 
 #include "lower/clocks.hpp"
+#include "lower/implicit.hpp"
+#include "lower/tableau.hpp"
 
 namespace trimtab::lower {
 
@@ -8,25 +10,6 @@ using kernel::Builder;
 using kernel::Type;
 
 namespace {
-
-/// Each stage of these methods rests on the one before it alone, which is `nodes[i]` of the way.
-struct Tableau {
-  std::vector<double> nodes;
-  std::vector<double> weights;
-};
-
-Tableau tableau_of(Method method) {
-  switch (method) {
-    case Method::euler:
-      return {{0}, {1}};
-    case Method::heun:
-      return {{0, 1}, {0.5, 0.5}};
-    case Method::bs3:  // Bogacki and Shampine
-      return {{0, 0.5, 0.75}, {2.0 / 9, 1.0 / 3, 4.0 / 9}};
-    default:
-      return {{0, 0.5, 0.5, 1}, {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6}};
-  }
-}
 
 constexpr std::int64_t adams_history = 3;
 
@@ -59,10 +42,12 @@ std::vector<analysis::Slice> in_step_with_equations(const analysis::SortedModel&
 
 }  // namespace
 
-Stepper::Stepper(Unit& unit, Builder& builder, kernel::FunctionId derivatives)
+Stepper::Stepper(Unit& unit, Builder& builder, kernel::FunctionId derivatives,
+                 std::optional<kernel::FunctionId> tangents)
     : unit_(unit),
       builder_(builder),
       derivatives_(derivatives),
+      tangents_(tangents),
       fixed_(*unit.options.fixed_step),
       history_(unit.field("history", Type::i64)),
       at_event_(builder.local("at_event", Type::boolean)),
@@ -193,6 +178,17 @@ void Stepper::adams() {
   builder_.when(ready, predict_and_correct, start_up);
 }
 
+void Stepper::step_implicitly() {
+  const auto move_to_end = [&] { move_to(1); };
+  if (tracks_.empty()) {
+    move_to_end();
+    return;
+  }
+  ImplicitMethod method(unit_, builder_, derivatives_, tangents_);
+  fixed_.method == Method::rosenbrock ? method.rosenbrock(length_, move_to_end)
+                                      : method.trapezoid(length_, move_to_end);
+}
+
 void Stepper::restart() {
   builder_.store(history_, builder_.i64(0));
 }
@@ -205,6 +201,8 @@ void Stepper::step() {
                       builder_.load(unit_.fields.stop));
   if (fixed_.method == Method::abm4) {
     adams();
+  } else if (is_implicit(fixed_.method)) {
+    step_implicitly();
   } else {
     runge_kutta(fixed_.method);
   }

@@ -7,8 +7,9 @@ namespace trimtab::lower {
 
 class Stepper {
 public:
-  /// `derivatives` evaluates the model at the present time and states.
-  Stepper(Unit& unit, kernel::Builder& builder, kernel::FunctionId derivatives);
+  /// `derivatives` evaluates the model at the present time and states, and `tangents` its tangents.
+  Stepper(Unit& unit, kernel::Builder& builder, kernel::FunctionId derivatives,
+          std::optional<kernel::FunctionId> tangents);
 
   /// Takes one step from a point whose derivatives are current. It advances the tick and the time,
   /// and evaluates nothing at the new point.
@@ -37,11 +38,13 @@ private:
   void move_to(double share);
   void runge_kutta(Method method);
   void adams();
+  void step_implicitly();
   Value weighted(const std::vector<double>& weights, const std::vector<Value>& rates);
 
   Unit& unit_;
   kernel::Builder& builder_;
   kernel::FunctionId derivatives_;
+  std::optional<kernel::FunctionId> tangents_;
   const FixedStep& fixed_;
   std::vector<Track> tracks_;
   BufferId history_{};

@@ -150,7 +150,7 @@ kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks) {
     check_surplus(emitter, row);
   }
   emit_reinits(unit, builder);
-  if (!unit.options.fixed_step) {
+  if (!unit.options.fixed_step || is_implicit(unit.options.fixed_step->method)) {
     set_nominals(emitter);
   }
   clocks.start(emitter, [&](const Expr& sample) { return !is_bound(sample); });

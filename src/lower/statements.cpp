@@ -188,7 +188,8 @@ private:
     const Unit::Pending pending = unit_.pending_of(reinit.state.as<dae::Reference>()->variable);
     const Value offset = emitter_.offset_of(reinit.state);
     builder_.store(pending.values, offset,
-                   emitter_.scalar(dae::convert(reinit.value, dae::Type::real)));
+                   builder_.convert(emitter_.scalar(dae::convert(reinit.value, dae::Type::real)),
+                                    kernel::Type::f64));
     builder_.store(pending.flags, offset, builder_.boolean(true));
   }
 

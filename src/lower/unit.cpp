@@ -28,6 +28,7 @@ Unit::Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Low
       program(lowered.program),
       fields(lowered.fields),
       math(lowered.program, chosen.fused),
+      exact_math(lowered.program, false),
       functions(std::make_unique<Functions>(*this)) {
   program.hosts.emplace_back("read_inputs");
   result.strings.emplace_back();

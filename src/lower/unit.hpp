@@ -55,6 +55,8 @@ public:
   kernel::Program& program;
   const Fields& fields;
   math::Library math;
+  /// Never fused, for the controller.
+  math::Library exact_math;
   std::unique_ptr<Functions> functions;
   std::map<dae::VariableId, Pending> pending;
   /// The LU routines for each size; see dense.hpp.

@@ -13,7 +13,9 @@ public:
 
   /// The value of a node with a trigger, in the emitter's mode.
   Value watch(Emitter& emitter, const dae::Expr& expr);
-  Value sample(Emitter& emitter, const dae::Expr& expr) { return clocks.ticks(emitter, expr); }
+  Value sample(Emitter& emitter, const dae::Expr& expr) {
+    return emitter.builder.load(clocks.add(expr));
+  }
 
   /// Sets an indicator that turns negative once `value` is no longer what `target` holds.
   void poll(Emitter& emitter, const dae::Expr& target, const dae::Expr& value);

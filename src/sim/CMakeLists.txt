@@ -3,3 +3,4 @@ find_library(CVODE_LIBRARY NAMES libsundials_cvode.a sundials_cvode REQUIRED)
 
 trimtab_library(sim PUBLIC trimtab::driver PRIVATE trimtab::externals ${CVODE_LIBRARY})
 trimtab_tests(sim trimtab::sim)
+trimtab_tests(library trimtab::sim)

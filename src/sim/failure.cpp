@@ -94,11 +94,7 @@ base::Error failure_of(const driver::CompiledModel& model, const lower::Lowered&
                      error.fault());
 }
 
-bool may_stem_from_nan(const base::Error& error) {
-  return error.fault() != base::Fault::internal && error.diagnostic().code != "limit";
-}
-
-std::optional<base::Error> find_first_not_finite(const driver::CompiledModel& model, Host& host,
+std::optional<base::Error> repeat_with_checks(const driver::CompiledModel& model, Host& host,
                                                  const Memory& before,
                                                  const std::vector<kernel::FunctionId>& entries) {
   lower::Options options = model.lowering;
@@ -115,9 +111,8 @@ std::optional<base::Error> find_first_not_finite(const driver::CompiledModel& mo
   const base::Override muted(host.muted, true);
   for (const kernel::FunctionId entry : entries) {
     if (const std::int32_t code = interpreter->run(entry, memory.data(), host); code != 0) {
-      base::Error error = failure_of(model, checked, memory, host, code);
-      return error.diagnostic().code == "not-finite" ? std::optional(error) : std::nullopt;
-    }
+      return failure_of(model, checked, memory, host, code);
+}
   }
   return std::nullopt;
 }

@@ -16,12 +16,10 @@ base::Error describe_trap(const driver::CompiledModel& model, const lower::Lower
 base::Error failure_of(const driver::CompiledModel& model, const lower::Lowered& lowered,
                        const Memory& memory, Host& host, std::int32_t code);
 
-/// Whether a NaN further up would make a run fail in this way.
-bool may_stem_from_nan(const base::Error& error);
-
 /// Lowers the model again with a test after each assignment, and interprets some of its entries
-/// from the state `before`. So a run that goes well pays for no such tests.
-std::optional<base::Error> find_first_not_finite(const driver::CompiledModel& model, Host& host,
+/// from the state `before`. So a run that goes well pays for no such tests. That code is
+/// not optimised either, so the time is right even where a trap comes in mid-step.
+std::optional<base::Error> repeat_with_checks(const driver::CompiledModel& model, Host& host,
                                                  const Memory& before,
                                                  const std::vector<kernel::FunctionId>& entries);
 

@@ -36,19 +36,19 @@ public:
     instance_.handle_event();
     checkpoint_.copy_from(instance_.memory);
 
-    std::int64_t next_checkpoint = leg_steps_;
+    next_checkpoint_ = leg_steps_;
     while (tick_ < all_steps_ && !instance_.terminated()) {
       if (tick_ % row_steps_ == 0) {
         write_row();
       }
       const std::int64_t next_row = tick_ - (tick_ % row_steps_) + row_steps_;
       const std::int64_t limit = tick_ < full_steps_ ? full_steps_ : all_steps_;
-      if (const std::int32_t code = advance(std::min({next_row, next_checkpoint, limit}) - tick_)) {
+      if (const std::int32_t code = advance(std::min({next_row, next_checkpoint_, limit}) - tick_)) {
         retrace(code);
       }
-      if (tick_ == next_checkpoint) {
+      if (tick_ == next_checkpoint_) {
         take_checkpoint();
-        next_checkpoint += leg_steps_;
+        next_checkpoint_ += leg_steps_;
       }
     }
 
@@ -95,11 +95,9 @@ private:
   /// Repeats the steps since the checkpoint one by one, to fail at the first that goes wrong.
   [[noreturn]] void retrace(std::int32_t first_code) {
     const lower::Entries& entries = instance_.entries;
-    if (first_code != 0 && instance_.is_finite()) {
-      instance_.fail(instance_.memory, {}, first_code);
-    }
     const Memory failed = instance_.snapshot();
-    const std::int64_t last = tick_;
+    // After a trap, the tick in memory may lag.
+    const std::int64_t last = std::min(next_checkpoint_, all_steps_);
     instance_.host.muted = true;
     instance_.memory.copy_from(checkpoint_);
 
@@ -131,6 +129,7 @@ private:
   std::int64_t all_steps_ = 0;
   std::int64_t row_steps_ = 1;
   std::int64_t leg_steps_ = 1;
+ std::int64_t next_checkpoint_ = 0;
 };
 
 }  // namespace

@@ -84,8 +84,9 @@ void Instance::fail(const Memory& before, const std::vector<kernel::FunctionId>&
   if (code != 0) {
     trapped = failure_of(model, model.lowered, memory, host, code);
   }
-  if (!trapped || may_stem_from_nan(*trapped)) {
-    if (const auto found = find_first_not_finite(model, host, before, repeated)) {
+  // Interpreting an endless loop up to its limit would take minutes.
+if (!trapped || trapped->diagnostic().code != "limit") {
+    if (const auto found = repeat_with_checks(model, host, before, repeated)) {
       throw base::Error(*found);
     }
   }

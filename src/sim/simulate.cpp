@@ -46,9 +46,7 @@ Statistics simulate(const driver::CompiledModel& model, const Observer& observer
   statistics.steps =
       model.timing.fixed_step ? run_fixed_step(instance) : run_variable_step(instance);
   statistics.events = *instance.memory.at<std::int64_t>(instance.fields.events) - 1;
-  for (const analysis::Slice& slice : model.sorted.states) {
-    statistics.states += slice.count;
-  }
+  statistics.states = analysis::count_elements(model.sorted.states);
 
   if (instance.terminated() && observer.print) {
     observer.print(fmt::format(

@@ -175,7 +175,7 @@ private:
       return timing_.stop;
     }
     const double row = rows_.at(std::llround((time - timing_.start) / timing_.interval));
-    return just_after(row) >= time && just_after(time) >= row ? row : time;
+    return just_after(row) > time && just_after(time) > row ? row : time;
   }
 
   [[nodiscard]] double next_row() {
@@ -293,7 +293,7 @@ private:
     constexpr std::int64_t lately = 100;
     if (setback_ && solver_.steps() - setback_->step < lately) {
       const auto cause =
-          find_first_not_finite(model_, instance_.host, setback_->before, {entries_.monitor});
+          repeat_with_checks(model_, instance_.host, setback_->before, {entries_.monitor});
       if (cause || setback_->error) {
         throw base::Error(cause ? *cause : *setback_->error);
       }

@@ -101,6 +101,19 @@ TEST(Events, SamplesNeitherDriftNorDoubleFarFromZero) {
   }
 }
 
+TEST(Events, ClocksThatDifferByRoundingBothTick) {
+  for (int ulps = 0; ulps < 12; ++ulps) {
+    const Result result = simulate(R"(
+      parameter Real ulps = 0; Integer a(start = 0, fixed = true), b(start = 0, fixed = true);
+    equation
+      when sample(0.03, 0.1) then a = pre(a) + 1; end when;
+      when sample(0.03 + ulps * 2^(-58), 0.1) then b = pre(b) + 1; end when;)",
+                                   {.set = {{"ulps", std::to_string(ulps)}}, .jit_only = true});
+    EXPECT_EQ(result.last("a"), 10);
+    EXPECT_EQ(result.last("b"), 10);
+  }
+}
+
 TEST(Events, TenMillionSamplesEndWithTheLast) {
   const Result result = simulate(R"(
     Integer n(start = 0, fixed = true); discrete Real t(start = 0, fixed = true);

@@ -22,6 +22,8 @@ struct Options {
   /// The text of an input file.
   std::string input;
   bool expand_arrays = false;
+  std::string controller;
+  bool f32 = false;
   /// For runs that would take the interpreter too long.
   bool jit_only = false;
 };

@@ -44,6 +44,13 @@ bool asks_evaluation(const Component& component) {
          (owner != nullptr && owner->is_record() && asks_evaluation(*owner));
 }
 
+bool is_hidden(const Component& component) {
+  const Component* owner = component.parent->component;
+  return syntax::says_true(
+             syntax::find_argument(component.declaration->description.annotation, "HideResult")) ||
+         (owner != nullptr && is_hidden(*owner));
+}
+
 class VariableBuilder {
 public:
   VariableBuilder(Context& context, Component& component)
@@ -55,10 +62,12 @@ public:
                            .shape = shape_of(*context_, *component_),
                            .variability = variability(),
                            .causality = causality(),
-                           .is_protected = component_->is_protected,
+                           .is_protected = component_->is_protected || is_hidden(*component_),
                            .role = role(),
+                           .border = border(),
                            .description = description(),
-                           .span = component_->span()};
+                           .span = component_->span(),
+                           .outermost = outermost()};
     if (type_.is(Kind::enumeration)) {
       for (const syntax::Declaration& literal : literals_of(type_)) {
         variable.literals.emplace_back(literal.name);
@@ -98,6 +107,28 @@ private:
     return prefixes.coupling == Coupling::potential && prefixes.causality == Causality::none
                ? dae::Role::potential
                : dae::Role::none;
+  }
+
+  [[nodiscard]] dae::Border border() const {
+    const syntax::Modification* side = syntax::find_argument(
+        component_->declaration->description.annotation, "__Trimtab_controller");
+    if (side == nullptr) {
+      return dae::Border::none;
+    }
+    const auto* atom = side->value != nullptr ? side->value->as<syntax::Atom>() : nullptr;
+    if (atom == nullptr || (atom->text != R"("input")" && atom->text != R"("output")")) {
+      base::fail("annotation", R"(__Trimtab_controller must be "input" or "output")", side->span);
+    }
+    return atom->text == R"("input")" ? dae::Border::into_controller
+                                      : dae::Border::out_of_controller;
+  }
+
+  [[nodiscard]] base::Span outermost() const {
+    const Component* outer = component_;
+    while (outer->parent->component != nullptr) {
+      outer = outer->parent->component;
+    }
+    return outer == component_ ? base::Span{} : outer->span();
   }
 
   [[nodiscard]] std::string description() const {
