@@ -92,8 +92,7 @@ private:
           if (reference->order > 0) {
             differentiated_.insert(reference->variable);
           }
-          if (reference->pre ||
-              (reference->order > 0 && !(replaceable && element_of(model_, node)))) {
+          if (reference->order > 0 && !(replaceable && element_of(model_, node))) {
             pinned_.insert(reference->variable);
           }
         }
@@ -241,10 +240,10 @@ private:
     return true;
   }
 
-  /// Null if the element stands for itself.
+  /// Null if the element stands for itself, as every `pre` does.
   Expr replacement(const Element& element, base::Span span) {
     const auto found = index_.find(plain(element));
-    if (found == index_.end() || !members_[found->second].origin) {
+    if (found == index_.end() || !members_[found->second].origin || element.reference.pre) {
       return {};
     }
     const Member& root = members_[root_of(found->second)];

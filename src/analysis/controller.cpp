@@ -240,6 +240,9 @@ void find_controller(Context& context, const System& system, std::size_t variabl
   }
 
   assign_rates(context, flow, request, controller);
+  if (controller.rates.empty() && request.instance.empty() && !request.required) {
+    return;
+  }
   if (controller.rates.empty()) {
     throw base::Error({"sample-period",
                        "the controller has no sample period of its own",

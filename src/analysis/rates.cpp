@@ -28,6 +28,9 @@ public:
 
   void run(const ControllerRequest& request) {
     collect_timings();
+    if (timings_.empty()) {
+      collect_output_timings();
+    }
     if (timings_.empty() && !request.step) {
       return;
     }
@@ -80,6 +83,23 @@ private:
         if (!involved_[source] && is_part_of_input(source, variable)) {
           involved_[source] = true;
           waiting.push_back(source);
+        }
+      }
+    }
+  }
+
+  /// In open loop, the controller keeps pace with what it drives.
+  void collect_output_timings() {
+    for (const dae::VariableId output : controller_.outputs) {
+      const dae::Variable& border = context_.model[output];
+      const std::string owner = border.name.substr(0, border.name.rfind('.') + 1);
+      for (std::size_t variable = 0; variable < flow_.samples.size(); ++variable) {
+        if (border.border == dae::Border::out_of_controller &&
+            (flow_.components[variable] + ".").starts_with(owner)) {
+          for (const Flow::Sample& sample : flow_.samples[variable]) {
+            const Timing timing = timing_of(sample);
+            timings_.emplace_back(static_cast<int>(output), Timing{0, timing.period, timing.span});
+          }
         }
       }
     }

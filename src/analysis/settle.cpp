@@ -68,9 +68,6 @@ private:
     if (expr.is(Op::select)) {
       return select(expr);
     }
-    if (expr.is(Op::homotopy)) {
-      return settle(expr.operand(0));
-    }
     if (expr.is(Op::der)) {
       return context_.time_derivative(settle(expr.operand(0)));
     }

@@ -1,6 +1,7 @@
 #include "analysis/state_selection.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
 
 #include "analysis/procedures.hpp"
@@ -44,6 +45,7 @@ public:
   }
 
   void select(const Lineages& group) {
+    find_definitions(group);
     const auto dummies = choose_dummies(group);
     if (!dummies) {
       keep_all_states(group);
@@ -77,6 +79,33 @@ private:
     return structure_.highest.at(plain(element)).value_or(0);
   }
 
+  /// The rows of a group that give a variable outright, such as the entries of a rotation matrix.
+  void find_definitions(const Lineages& group) {
+    definitions_.clear();
+    for (const auto& lineage : group) {
+      const Row& row = system_.rows[lineage.front()];
+      const auto defined = element_of(context_.model, row.left);
+      if (defined && defined->reference.order == 0 && derivatives_in(lineage.front()).empty()) {
+        definitions_.try_emplace(*defined, row.right);
+      }
+    }
+  }
+
+  /// With those put in, a determinant such as cos^2 + sin^2 is seen to be constant.
+  [[nodiscard]] Row with_definitions(Row row) const {
+    constexpr int rounds = 3;
+    const auto definition = [&](const dae::Expr& node) {
+      const auto element = element_of(context_.model, node);
+      const auto found = element ? definitions_.find(*element) : definitions_.end();
+      return found == definitions_.end() ? dae::Expr{} : found->second;
+    };
+    for (int round = 0; round < rounds; ++round) {
+      row.left = dae::replace(row.left, definition);
+      row.right = dae::replace(row.right, definition);
+    }
+    return row;
+  }
+
   /// How much the model wants the element below a derivative to be a state.
   [[nodiscard]] dae::StateSelect wish_for(const Element& derivative) const {
     const Element state = differentiated(derivative, -1);
@@ -93,14 +122,19 @@ private:
     return written_.at(plain(derivative)).value_or(0) >= derivative.reference.order;
   }
 
+  [[nodiscard]] bool is_fixed(const Element& element) const {
+    const dae::Expr& fixed = context_.model[element.reference.variable].fixed;
+    return fixed && uniform_flag(fixed) == true;
+  }
+
   /// Those that are least wanted as states come first.
   void sort_candidates(std::vector<Element>& candidates) const {
     std::ranges::sort(candidates, {}, [&](const Element& candidate) {
       const dae::Variable& variable = context_.model[candidate.reference.variable];
-      return std::tuple(
-          wish_for(candidate), is_written(candidate), -candidate.reference.order,
-          variable.fixed && uniform_flag(variable.fixed) == true, bool(variable.start),
-          -static_cast<std::int64_t>(candidate.reference.variable), -candidate.offset);
+      return std::tuple(wish_for(candidate), is_written(candidate), -candidate.reference.order,
+                        is_fixed(candidate), bool(variable.start),
+                        -static_cast<std::int64_t>(candidate.reference.variable),
+                        -candidate.offset);
     });
     candidates.erase(std::ranges::unique(candidates).begin(), candidates.end());
   }
@@ -149,8 +183,9 @@ private:
       columns.set(slice_of(candidates[column]), column);
     }
     std::vector<Gradient> jacobian;
-    std::ranges::for_each(
-        rows, [&](const Row* row) { jacobian.push_back(gradient_of(context_, *row, columns)); });
+    std::ranges::for_each(rows, [&](const Row* row) {
+      jacobian.push_back(gradient_of(context_, with_definitions(*row), columns));
+    });
 
     // Projection would smear a jump over all states, so there `prefer` is taken at its word.
     const auto binding = has_switches(rows) ? dae::StateSelect::prefer : dae::StateSelect::always;
@@ -170,7 +205,30 @@ private:
     if (as_wished || elimination.is_always_regular()) {
       return chosen;
     }
-    return choose_constant_pivots(std::move(jacobian), candidates);
+    const auto without_wishes = choose_as_written(jacobian, candidates);
+    return without_wishes ? without_wishes
+                          : choose_constant_pivots(std::move(jacobian), candidates);
+  }
+
+  /// Keeps the states that the model differentiates and starts itself, whatever it prefers.
+  [[nodiscard]] std::optional<std::vector<Element>> choose_as_written(
+      std::vector<Gradient> jacobian, const std::vector<Element>& candidates) const {
+    std::vector<int> columns(candidates.size());
+    std::iota(columns.begin(), columns.end(), 0);
+    std::ranges::stable_sort(columns, {}, [&](int column) {
+      const Element& candidate = candidates[column];
+      return std::tuple(wish_for(candidate) == dae::StateSelect::always, is_written(candidate),
+                        is_fixed(candidate));
+    });
+
+    Elimination elimination(std::move(jacobian));
+    std::vector<Element> chosen;
+    for (const int column : columns) {
+      if (elimination.take(column)) {
+        chosen.push_back(candidates[column]);
+      }
+    }
+    return elimination.is_always_regular() ? std::optional(chosen) : std::nullopt;
   }
 
   [[nodiscard]] std::optional<std::vector<Element>> choose_constant_pivots(
@@ -225,6 +283,7 @@ private:
   const ElementMap& written_;
   Structure& structure_;
   ElementMap reinitialised_;
+  PerElement<dae::Expr> definitions_;
 };
 
 void find_reinits(const dae::Model& model, const dae::Statements& statements,

@@ -29,6 +29,13 @@ Expr new_memory(Context& context, const Ranges& ranges, base::Span span) {
   return dae::element(expression_of(context.model, dae::Reference{id}, span), subscripts, span);
 }
 
+/// The specification allows only `initial()` itself, but `initial() or ...` is common.
+bool asks_for_initialisation(const Expr& condition) {
+  return condition.is(Op::initial) ||
+         (condition.is(Op::logical_or) &&
+          std::ranges::any_of(condition.operands(), asks_for_initialisation));
+}
+
 class WhenTargets {
 public:
   explicit WhenTargets(Context& context) : context_(context) {}
@@ -117,6 +124,9 @@ Expr in_phase(const Expr& expr, bool initial) {
     if (node.is(Op::initial)) {
       return dae::boolean(initial);
     }
+    if (node.is(Op::homotopy) && !initial) {
+      return in_phase(node.operand(0), false);
+    }
     return initial && (node.is(Op::sample) || node.is(Op::terminal)) ? dae::boolean(false) : Expr{};
   });
 }
@@ -127,8 +137,8 @@ Guard make_guard(Context& context, const std::vector<Expr>& conditions, const Ra
   Expr at_start = dae::boolean(false);
   Expr later = dae::boolean(false);
   for (const Expr& condition : conditions) {
-    if (dae::contains(condition, [](const Expr& node) { return node.is(Op::initial); })) {
-      at_start = dae::apply(Op::logical_or, {at_start, in_phase(condition, true)});
+    if (asks_for_initialisation(condition)) {
+      at_start = dae::boolean(true);
     }
     if (dae::as_boolean(in_phase(condition, false)) == false) {
       continue;

@@ -21,9 +21,26 @@ using kernel::Type;
 
 namespace {
 
-constexpr std::int64_t most_turns = 300;
+constexpr std::int64_t most_turns = 2000;
 /// After so many turns of a mixed loop, only one relation may change in each.
 constexpr std::int64_t free_turns = 10;
+/// After so many, the turns are going round in a circle, and now and then start from a random
+/// setting.
+constexpr std::int64_t orderly_turns = 100;
+constexpr std::int64_t turns_between_shakes = 16;
+
+Value random_bits(Builder& builder, Value turn) {
+  const Value is_due = builder.bit_and(
+      builder.less(builder.i64(orderly_turns), turn),
+      builder.equal(
+          builder.compute(kernel::Op::remainder, {turn, builder.i64(turns_between_shakes)}),
+          builder.i64(0)));
+  // Fibonacci hashing, with the high bits folded into the low ones.
+  const Value product = builder.multiply(turn, builder.constant(Type::i64, 0x9e3779b97f4a7c15));
+  const Value high = builder.compute(kernel::Op::shift_right_logical, {product, builder.i64(31)});
+  return builder.select(is_due, builder.compute(kernel::Op::bit_xor, {product, high}),
+                        builder.i64(0));
+}
 
 Checks checks_for(const Emitter& emitter, const Procedure& procedure) {
   if (procedure.initial) {
@@ -277,7 +294,9 @@ void BlockWriter::settle(Emitter& emitter, const MixedLoop& loop) {
   };
   const auto take_turn = [&](Value turn) {
     const Value later = builder.less(builder.i64(0), turn);
-    builder.store(watches_.changed, builder.boolean(false));
+    const Value bits = random_bits(builder, turn);
+    builder.store(watches_.shake, bits);
+    builder.store(watches_.changed, builder.not_equal(bits, builder.i64(0)));
     builder.store(watches_.careful, builder.less(builder.i64(free_turns), turn));
     in_mode(Mode::settle, loop.continuous, true);
     emitter.when(later, [&] { in_mode(Mode::settle, loop.discrete, false); });

@@ -35,6 +35,23 @@ bool is_trivial(const dae::Model& model, const Expr& expr) {
          });
 }
 
+Value blend(Emitter& emitter, const Expr& homotopy) {
+  kernel::Builder& builder = emitter.builder;
+  const Value share = builder.load(emitter.watches->simplified);
+  const auto part = [&](Value weight, const Expr& expr) {
+    // What has no weight may have no value either.
+    const auto weighted = [&] {
+      Value value{};
+      emitter.scoped([&] { value = builder.multiply(weight, emitter.scalar(expr)); });
+      return value;
+    };
+    return builder.choose(builder.not_equal(weight, builder.f64(0)), weighted,
+                          [&] { return builder.f64(0); });
+  };
+  const Value actual = part(builder.subtract(builder.f64(1), share), homotopy.operand(0));
+  return builder.add(actual, part(share, homotopy.operand(1)));
+}
+
 Value neutral_element(kernel::Builder& builder, Op op, dae::Type type) {
   if (type == dae::Type::boolean) {
     return builder.boolean(op == Op::min || op == Op::logical_and);
@@ -229,7 +246,7 @@ Value Emitter::operation(const Expr& expr) {
       return scalar(expr.operand(0));
     }
     case Op::homotopy:
-      return scalar(expr.operand(0));
+      return watches != nullptr ? blend(*this, expr) : scalar(expr.operand(0));
     case Op::select:
       return select(expr);
     case Op::logical_and:

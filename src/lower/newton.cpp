@@ -9,7 +9,9 @@ using kernel::Type;
 
 namespace {
 
-constexpr std::int64_t most_iterations = 100;
+/// Newton's method gets several attempts, each after the first from somewhere else.
+constexpr std::int64_t iterations_an_attempt = 60;
+constexpr std::int64_t attempts = 5;
 constexpr std::int64_t most_halvings = 24;
 /// A step this small, relative to the unknown, is the last; the error after it is near its square.
 constexpr double final_step = 1e-9;
@@ -24,6 +26,7 @@ public:
       : emitter_(emitter),
         builder_(emitter.builder),
         system_(equations),
+        guess_(vector("guess", equations.unknowns)),
         point_(vector("point", equations.unknowns)),
         base_(vector("base", equations.unknowns)),
         step_(vector("step", equations.unknowns)),
@@ -34,18 +37,17 @@ public:
         solved_(builder_.local("solved", Type::boolean)) {}
 
   void emit() {
-    const BufferId guess = vector("guess", system_.unknowns);
-    LoopEquations::gather(emitter_, system_.loop.unknowns, guess);
+    LoopEquations::gather(emitter_, system_.loop.unknowns, guess_);
     LoopEquations::gather(emitter_, system_.loop.nominals, nominals_);
-    copy(builder_, point_, guess, system_.unknowns);
+    copy(builder_, point_, guess_, system_.unknowns);
     builder_.store(solved_, builder_.boolean(false));
 
     system_.residuals(emitter_, point_, values_);
-    builder_.loop(builder_.i64(0), builder_.i64(most_iterations),
+    builder_.loop(builder_.i64(0), builder_.i64(attempts * iterations_an_attempt),
                   [&](Value iteration) { emitter_.scoped([&] { iterate(iteration); }); });
 
     emitter_.when(builder_.bit_not(builder_.load(solved_)), [&] {
-      LoopEquations::scatter(emitter_, system_.loop.unknowns, guess);
+      LoopEquations::scatter(emitter_, system_.loop.unknowns, guess_);
       Site site = system_.failure("nonlinear-system", "no solution is found for ", "");
       site.diagnostic.help = "if there is one, start values near it will help";
       emitter_.unit.trap(builder_, std::move(site));
@@ -125,7 +127,18 @@ private:
         builder_.bit_and(regular, is_finite(builder_, builder_.add(heaviest, step_size(1))));
 
     copy(builder_, base_, point_, system_.unknowns);
-    emitter_.when(usable, [&] { search_line(); }, [&] { step_aside(iteration); });
+    const Value length = builder_.i64(iterations_an_attempt);
+    const Value next = builder_.add(iteration, builder_.i64(1));
+    const Value is_last =
+        builder_.equal(builder_.compute(kernel::Op::remainder, {next, length}), builder_.i64(0));
+    emitter_.when(
+        builder_.bit_and(usable, builder_.bit_not(is_last)), [&] { search_line(); },
+        [&] {
+          emitter_.when(
+              is_last, [&] { start_elsewhere(builder_.divide(next, length)); },
+              [&] { step_aside(builder_.compute(kernel::Op::remainder, {iteration, length})); });
+          system_.residuals(emitter_, point_, values_);
+        });
     builder_.when(builder_.load(solved_), [&] { builder_.break_loop(); });
   }
 
@@ -206,12 +219,28 @@ private:
                      builder_.add(builder_.load(point_, unknown),
                                   builder_.multiply(share, scale(unknown, 1))));
     });
-    system_.residuals(emitter_, point_, values_);
+  }
+
+  /// Where a branch of solutions ends, as a Schmitt trigger's does, the next lies past a ridge of
+  /// the residuals. The attempts start on either side of the guess, ever further out.
+  void start_elsewhere(Value attempt) {
+    const Value is_odd =
+        builder_.equal(builder_.bit_and(attempt, builder_.i64(1)), builder_.i64(1));
+    const Value reach =
+        builder_.select(builder_.less(attempt, builder_.i64(3)), builder_.f64(2), builder_.f64(30));
+    const Value share = builder_.select(is_odd, reach, builder_.negate(reach));
+    copy(builder_, point_, guess_, system_.unknowns);
+    each(system_.unknowns, [&](Value unknown) {
+      builder_.store(point_, unknown,
+                     builder_.add(builder_.load(point_, unknown),
+                                  builder_.multiply(share, scale(unknown, 1))));
+    });
   }
 
   Emitter& emitter_;
   Builder& builder_;
   LoopEquations& system_;
+  BufferId guess_;
   BufferId point_;
   BufferId base_;
   BufferId step_;

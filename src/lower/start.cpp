@@ -67,6 +67,39 @@ void set_start_values(Emitter& emitter, const Bound& is_bound) {
   }
 }
 
+/// Whether `homotopy` stands in equations that have to be solved, as opposed to evaluated.
+bool has_homotopy(const analysis::Block& block, bool in_loop) {
+  const auto holds_one = [](const Expr& expr) {
+    return dae::contains(expr, [](const Expr& node) { return node.is(dae::Op::homotopy); });
+  };
+  if (const auto* mixed = std::get_if<analysis::MixedLoop>(&block.kind)) {
+    return std::ranges::any_of(mixed->continuous,
+                               [](const auto& part) { return has_homotopy(part, true); });
+  }
+  if (const auto* loop = std::get_if<analysis::AlgebraicLoop>(&block.kind)) {
+    return std::ranges::any_of(loop->residuals, holds_one) ||
+           std::ranges::any_of(loop->inner, [&](const auto& step) {
+             const auto* inner = std::get_if<analysis::Assignment>(&step);
+             return inner != nullptr && holds_one(inner->value);
+           });
+  }
+  const auto* assignment = std::get_if<analysis::Assignment>(&block.kind);
+  return in_loop && assignment != nullptr && holds_one(assignment->value);
+}
+
+/// Solves a block again and again, from its simplified form to its actual one.
+void follow_homotopy(Emitter& emitter, BlockWriter& writer, const analysis::Block& block) {
+  constexpr std::int64_t steps = 16;
+  Builder& builder = emitter.builder;
+  builder.loop(builder.i64(0), builder.i64(steps + 1), [&](Value step) {
+    const Value left =
+        builder.convert(builder.subtract(builder.i64(steps), step), kernel::Type::f64);
+    builder.store(emitter.watches->simplified, builder.divide(left, builder.f64(steps)));
+    emitter.forget();
+    emitter.scoped([&] { writer.write(emitter, block); });
+  });
+}
+
 /// A state that has none gets zero.
 void set_nominals(Emitter& emitter) {
   Unit& unit = emitter.unit;
@@ -144,7 +177,8 @@ kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks) {
   }
   emitter.forget();
   for (const analysis::Block& block : unit.sorted.initial) {
-    writer.write(emitter, block);
+    has_homotopy(block, false) ? follow_homotopy(emitter, writer, block)
+                               : writer.write(emitter, block);
   }
   for (const analysis::Row& row : unit.sorted.surplus) {
     check_surplus(emitter, row);

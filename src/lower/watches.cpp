@@ -32,6 +32,8 @@ Watches::Watches(Unit& unit, bool initial)
     : clocks(unit),
       changed(unit.field("changed", Type::boolean)),
       careful(unit.field("careful", Type::boolean)),
+      shake(unit.field("shake", Type::i64)),
+      simplified(unit.field("simplified", Type::f64)),
       unit_(unit),
       initial_(initial) {}
 
@@ -163,7 +165,16 @@ Value Watches::update(Emitter& emitter, const Expr& expr, Watch& watch, Value fr
   const Value flips =
       builder.bit_and(builder.not_equal(fresh, held),
                       builder.bit_or(builder.bit_not(builder.load(careful)), first_and_clear));
-  const Value value = builder.select(flips, fresh, held);
+  Value value = builder.select(flips, fresh, held);
+  if (expr.type() == dae::Type::boolean) {
+    const Value bits = builder.load(shake);
+    const Value position = builder.add(slot, builder.i64(static_cast<std::int64_t>(watch.held)));
+    const Value bit =
+        builder.bit_and(builder.compute(kernel::Op::shift_right, {bits, position}), builder.i64(1));
+    const bool is_timed = analysis::trigger_of(unit_.model, expr) == analysis::Trigger::time;
+    value = builder.select(builder.not_equal(bits, builder.i64(0)),
+                           is_timed ? fresh : builder.convert(bit, Type::boolean), value);
+  }
   builder.store(watch.held, slot, value);
   builder.store(changed, builder.bit_or(builder.load(changed), flips));
   return value;

@@ -34,6 +34,10 @@ public:
   /// none that rounding could explain, which breaks cycles (Murty's least-index rule).
   BufferId changed;
   BufferId careful;
+  /// If this i64 is not zero, the relations take its bits for their values instead.
+  BufferId shake;
+  /// The f64 share of the simplified expression in each `homotopy`, which is mostly zero.
+  BufferId simplified;
 
 private:
   /// One node, for each iteration of `ranges`.

@@ -51,14 +51,14 @@ void ChatterGuard::look_for_accumulation(std::int64_t indicator) {
   History& history = histories_[indicator];
   const double now = instance_.time();
   const double cycle = now - history.times[1];
-  if (history.count >= 3 && cycle < history.times[0] - history.times[2]) {
+  if (history.count >= 4 && cycle < history.times[1] - history.times[3]) {
     ++history.shrinks;
   } else {
     history.shrinks = 0;
     history.longest_cycle = cycle;
   }
-  history.times = {now, history.times[0], history.times[1]};
-  history.count = std::min(history.count + 1, 3);
+  history.times = {now, history.times[0], history.times[1], history.times[2]};
+  history.count = std::min(history.count + 1, 4);
 
   if (history.shrinks >= telling_shrinks && cycle < telling_ratio * history.longest_cycle &&
       !std::exchange(history.warned, true) && instance_.observer.warn) {

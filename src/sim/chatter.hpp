@@ -20,7 +20,7 @@ public:
 private:
   struct History {
     /// The times of the last events, the latest first. Two make one cycle.
-    std::array<double, 3> times{};
+    std::array<double, 4> times{};
     int count = 0;
     /// How often in a row the cycle has become shorter, and what it was before that.
     int shrinks = 0;

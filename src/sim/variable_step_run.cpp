@@ -7,6 +7,7 @@
 #include "sim/chatter.hpp"
 #include "sim/cvode.hpp"
 #include "sim/failure.hpp"
+#include "sim/guesses.hpp"
 #include "sim/recorder.hpp"
 #include "sim/runs.hpp"
 
@@ -33,6 +34,7 @@ public:
                     model_.lowered.indicator_count),
         recorder_(instance),
         chatter_(instance),
+        guesses_(instance),
         solver_(problem()),
         mark_{0, timing_.start} {
     for (const analysis::Slice& slice : model_.sorted.states) {
@@ -43,7 +45,8 @@ public:
   }
 
   std::int64_t run() {
-    write_start();
+    handle_event();
+    restart();
     while (instance_.time() < timing_.stop && !instance_.terminated()) {
       advance();
       instance_.report_progress();
@@ -114,6 +117,7 @@ private:
 
   bool evaluate(kernel::FunctionId entry, double time, const double* states) {
     set_point(time, states);
+    guesses_.recall(time);
     const std::int32_t code = instance_.try_run(entry);
     if (code != 0) {
       note_setback(code);
@@ -135,6 +139,8 @@ private:
     }
     if (sum != 0) {
       note_setback(0);
+    } else {
+      guesses_.keep(time);
     }
     return sum == 0;
   }
@@ -148,18 +154,6 @@ private:
 
   // ---- The run
 
-  void write_start() {
-    recorder_.gather();
-    recorder_.write();
-    const std::vector<double> before = recorder_.row();
-    instance_.handle_event();
-    gather();
-    if (recorder_.row() != before) {
-      recorder_.write();
-    }
-    restart();
-  }
-
   void restart() {
     double* next = solver_.states().data();
     for (const StateRun& run : states_) {
@@ -167,6 +161,7 @@ private:
     }
     last_event_ = instance_.time();
     solver_.restart(last_event_);
+    guesses_.restart(last_event_);
   }
 
   /// A time that is within rounding of a row's, or past the stop time, becomes that.
@@ -220,6 +215,7 @@ private:
     } else if (reached == row) {
       instance_.run(entries_.check);
       write_row();
+      guesses_.keep(reached);
     }
   }
 
@@ -323,6 +319,7 @@ private:
   std::span<const double> indicators_;
   Recorder recorder_;
   ChatterGuard chatter_;
+  Guesses guesses_;
   Cvode solver_;
   std::vector<StateRun> states_;
   std::optional<Setback> setback_;

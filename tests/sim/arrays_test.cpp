@@ -29,7 +29,7 @@ Result agrees_with_expansion(const std::string& model) {
 }
 
 void stays_a_loop(const std::string& body) {
-  const std::string model = "parameter Integer n = 24;" + body;
+  const std::string model = "parameter Integer n = 70;" + body;
   const Result small = agrees_with_expansion(model);
   const Result large = simulate(
       model, {.stop = 0, .step = 1, .record = {"n"}, .set = {{"n", "200"}}, .jit_only = true});

@@ -66,6 +66,15 @@ TEST(Controller, RatesAreInheritedAlongSignals) {
   EXPECT_NEAR(result.last("both.y"), 2 - std::pow(0.7, 3) - std::pow(0.9, 10), 1e-15);
 }
 
+TEST(Controller, OpenLoopKeepsPaceWithItsOutput) {
+  const Result result = simulate(parts + R"(
+    block Latch In u annotation(__Trimtab_controller = "output"); Out y(start = 0, fixed = true);
+    equation when sample(0, 0.25) then y = u; end when; end Latch;
+    Lag lag(u = 1); Latch latch(u = lag.y);)");
+  EXPECT_THAT(result.changes("lag.y"), ElementsAre(0.25, 0.5, 0.75, 1));
+  EXPECT_EQ(simulate(parts + "Dac dac(u = time);").at("dac.y", 0.33), 0.33);
+}
+
 TEST(Controller, PeriodsThatDoNotFitAreErrors) {
   EXPECT_THAT(failure(two_rates, {.set = {{"slow", "0.25"}}}),
               has_all("1 m.mo:", "period 0.25", "base period 0.1", "[sample-period]"));

@@ -69,6 +69,18 @@ TEST(Loops, NewtonFindsTheRootNearTheStartValue) {
   EXPECT_NEAR(result.last("x") + result.last("y"), 7, 1e-13);
 }
 
+TEST(Loops, SchmittTriggerKeepsItsBranchUntilThatEnds) {
+  // An oscillator: y is 1 until x has risen to 0.5, then -1 until it has fallen to -0.5.
+  const Result result = simulate(R"(
+    Real x(start = 0, fixed = true), y(start = 1);
+  equation
+    der(x) = y;
+    y = max(-1, min(1, 1e6 * (0.5 * y - x)));)",
+                                 {.stop = 4.25, .tolerance = 1e-6});
+  EXPECT_NEAR(result.last("x"), 0.25, 1e-4);
+  EXPECT_EQ(result.last("y"), 1);
+}
+
 TEST(Loops, AlgorithmTakesPartInALoop) {
   const Result result =
       simulate("Real x, y; algorithm y := x; y := y * y * y; equation x + y = 9 + time;");
@@ -135,6 +147,18 @@ TEST(IndexReduction, CartesianPendulumSwingsThroughBothAxes) {
   }
 }
 
+TEST(IndexReduction, RotationNeedsNoProjection) {
+  const Result result = simulate(R"(
+    Real a(start = 1, stateSelect = StateSelect.prefer), b(stateSelect = StateSelect.prefer), d, q, c, s, u, v;
+  equation
+    c = cos(time); s = sin(time);
+    a = c * d - s * q; b = s * d + c * q;
+    der(a) = u; der(b) = v;
+    der(d) = -u; der(q) = -v;)");
+  EXPECT_EQ(result.states, 2);
+  EXPECT_NEAR(result.last("a") + result.last("d"), 2, 1e-7);
+}
+
 TEST(IndexReduction, ZeroParameterChangesTheStructure) {
   const std::string model = "parameter Real m = 1; Real v(start = 0); equation m * der(v) = 3 - v;";
   EXPECT_NEAR(simulate(model).last("v"), 3 - (3 * std::exp(-1.0)), 1e-7);
@@ -155,6 +179,10 @@ TEST(Initialisation, SolvesForSteadyStatesAndFreeParameters) {
   EXPECT_NEAR(result.last("k"), 2, 1e-9);
   EXPECT_NEAR(result.last("z"), 4, 1e-9);
   EXPECT_EQ(result.last("w"), 4);
+}
+
+TEST(Initialisation, HomotopyLeadsToTheRootThatItsSimpleFormIsNear) {
+  EXPECT_NEAR(simulate("Real x; equation 0 = homotopy(x^3 - 4 * x, x + 3);").last("x"), -2, 1e-14);
 }
 
 TEST(Initialisation, AliasHandsItsStartValueOn) {
@@ -231,6 +259,11 @@ TEST(Failures, IntegersAndSubscriptsAreChecked) {
   EXPECT_THAT(failure("parameter Real t[3] = {1, 2, 3}; Real y = t[integer(4 * time) + 1];"),
               has_all("3 ", "at time 0.75", "subscript 4 of t is outside 1:3"));
   EXPECT_THAT(failure("Real y = (1:3)[integer(4 * time) + 1];"), has_all("3 ", "at time 0.75"));
+  EXPECT_THAT(
+      failure(
+          R"(function pick input Real a[:]; input Integer k; output Real y; algorithm y := a[k]; end pick;
+    Real x[5] = (1:5) * time, y = pick(x[2:4], integer(4 * time) + 1);)"),
+      has_all("3 ", "at time 0.75"));
   EXPECT_THAT(failure("Real x[30]; equation for i in 1:30 loop der(x[i]) = x[i + 1]; end for;"),
               has_all("1 ", "31"));
   EXPECT_THAT(failure(R"(Integer n(start = 1, fixed = true);

@@ -148,6 +148,18 @@ TEST(Events, IterationCarriesAChangeThroughChainedWhens) {
   }
 }
 
+TEST(Events, OnlyInitialItselfRunsAWhenDuringInitialisation) {
+  const Result result = simulate(R"(
+    Integer a(start = 0, fixed = true), b(start = 0, fixed = true), c(start = 0, fixed = true);
+  equation
+    when initial() or time > 2 then a = 1; end when;
+    when initial() and time < 2 then b = 1; end when;
+    when not initial() then c = pre(c) + 1; end when;)");
+  EXPECT_EQ(result.last("a"), 1);
+  EXPECT_EQ(result.last("b"), 0);
+  EXPECT_EQ(result.last("c"), 1);
+}
+
 TEST(Events, ReinitsTakeEffectTogether) {
   const Result result = simulate(R"(
     Real x(start = 1, fixed = true), y(start = 2, fixed = true);
@@ -216,6 +228,17 @@ TEST(Events, IdealDiodesRectify) {
   }
   EXPECT_THAT(simulate(bridge, {.stop = 7, .start = 1}).changes("d.off"),
               Pointwise(DoubleNear(1e-9), {std::numbers::pi, 2 * std::numbers::pi}));
+}
+
+TEST(Events, ComparatorWithPositiveFeedbackFlipsToItsOtherLimit) {
+  const Result result = simulate(R"(
+    Real x(start = 0, fixed = true), y, drive = 1e6 * (0.5 * y - x);
+  equation
+    der(x) = y;
+    y = homotopy(if drive > 1 then 1 elseif drive < -1 then -1 else drive, 1);)",
+                                 {4.25});
+  EXPECT_NEAR(result.last("x"), 0.25, 1e-4);
+  EXPECT_EQ(result.last("y"), 1);
 }
 
 TEST(Events, TerminateEndsTheRunInGoodOrder) {

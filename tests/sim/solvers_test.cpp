@@ -14,10 +14,10 @@ TEST(Solvers, EachFixedStepMethodShowsItsOrder) {
       {"euler", 1}, {"heun", 2}, {"bs3", 3}, {"rk4", 4}, {"abm4", 4}};
   for (const auto& entry : orders) {
     const auto error = [&](double step) {
-      return std::abs(simulate(model, {1, step, entry.first}).last("x") -
-                      (1 / (2 - std::sin(1.0))));
+      return std::abs(simulate(model, {2, step, entry.first}).last("x") -
+                      (1 / (2 - std::sin(2.0))));
     };
-    EXPECT_NEAR(std::log2(error(0.004) / error(0.002)), entry.second, 0.1) << entry.first;
+    EXPECT_NEAR(std::log2(error(0.01) / error(0.005)), entry.second, 0.1) << entry.first;
   }
 }
 

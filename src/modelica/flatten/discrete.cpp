@@ -104,7 +104,8 @@ private:
       found = found || node.is(Op::time) ||
               (reference != nullptr && !reference->pre && !held_.contains(reference->variable) &&
                (*model_)[reference->variable].variability == dae::Variability::continuous);
-      return !found && !(with_events && triggers_events(node));
+      // Models take sign(x) for an Integer so often that the simulator watches it.
+      return !found && !(with_events && (triggers_events(node) || node.is(Op::sign)));
     });
     return found;
   }

@@ -210,7 +210,9 @@ Value instance_name(const BuiltinCall& call) {
     base::fail("restriction", "there is no instance here", call.span);
   }
   const Instance& instance = *call.site->scope->instance;
-  const std::string& model = call.site->context->model_name;
+  // The model goes by its own name, without its packages.
+  const std::string& full_name = call.site->context->model_name;
+  const std::string model = full_name.substr(full_name.rfind('.') + 1);
   return plain(dae::string(instance.name.empty() || instance.storage != Storage::model
                                ? model
                                : model + "." + instance.name,

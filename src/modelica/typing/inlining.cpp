@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "modelica/typing/functions.hpp"
+#include "modelica/typing/subscripts.hpp"
 
 namespace trimtab::modelica {
 namespace {
@@ -131,7 +132,15 @@ Expr bind_locals(const Site& site, const Expr& expr,
       Exprs subscripts;
       std::transform(node.operands().begin(), node.operands().end(), std::back_inserter(subscripts),
                      bind);
-      return dae::element(value_of(local->local), subscripts);
+      const Expr array = value_of(local->local);
+      for (std::size_t dimension = 0; dimension < subscripts.size(); ++dimension) {
+        // The function's own loops stay within its arrays, and must stay affine.
+        if (dae::contains(node.operand(dimension),
+                          [](const Expr& part) { return part.as<dae::Local>() != nullptr; })) {
+          subscripts[dimension] = checked_subscript(array, dimension, subscripts[dimension]);
+        }
+      }
+      return dae::element(array, subscripts);
     }
 
     const auto* generate = node.as<dae::Generate>();

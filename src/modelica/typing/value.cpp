@@ -6,6 +6,7 @@
 
 #include "base/limits.hpp"
 #include "modelica/instance/rules.hpp"
+#include "modelica/typing/subscripts.hpp"
 
 namespace trimtab::modelica {
 namespace {
@@ -40,7 +41,7 @@ Expr slice_leaf(const Expr& array, const Exprs& subscripts, Span span) {
       if (!subscript) {
         picked.push_back(*position++);
       } else {
-        picked.push_back(subscript.is_scalar() ? subscript
+        picked.push_back(subscript.is_scalar() ? checked_subscript(array, picked.size(), subscript)
                                                : dae::element(subscript, {*position++}));
       }
     }
