@@ -1,9 +1,16 @@
 package Applications "Parts of the examples on their own, driven so that all their cases come up"
   model ThreeLevelController
     ThreeLevelMatrixConverter.Controller controller(
-      amplitude = 282 * mod(time, 0.4) / 0.4, frequency = 37, voltage = supply, current = zeros(3));
-    Real angle = 100 * Trimtab.Constants.pi * time;
-    Real supply[3] = 326 * {cos(angle - k * 2 * Trimtab.Constants.pi / 3) for k in 0:2};
+      amplitude = 282 * noEvent(mod(time, 0.4)) / 0.4, frequency = 37, voltage = supply, current = zeros(3));
+    // The 50 Hz supply turns by a recurrence, so that the time goes to the controller.
+    constant Real turn = 100 * Trimtab.Constants.pi * 2e-4;
+    discrete Real x(start = 326, fixed = true), y(start = 0, fixed = true);
+    Real supply[3] = {x, (sqrt(3) * y - x) / 2, -(sqrt(3) * y + x) / 2};
+  equation
+    when sample(0, 2e-4) then
+      x = cos(turn) * pre(x) - sin(turn) * pre(y);
+      y = sin(turn) * pre(x) + cos(turn) * pre(y);
+    end when;
   end ThreeLevelController;
 
   model AntennaPlant "Swinging through its backlash in a storm"

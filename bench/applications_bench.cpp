@@ -57,7 +57,7 @@ struct Bench {
       throw std::runtime_error("conditional evaluation changes the controller's outputs");
     }
 
-    const Words length{"--stop=60", "--interval=60"};
+    const Words length{"--stop=100", "--interval=100"};
     double fast = HUGE_VAL;
     double slow = HUGE_VAL;
     for (int repeat = 0; repeat < repeats; ++repeat) {

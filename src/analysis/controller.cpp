@@ -208,6 +208,20 @@ std::vector<std::size_t> clustered_order(const Schedule& blocks) {
   return order;
 }
 
+/// An assertion about the controller's signals alone is the controller's, and runs at their rate.
+void adopt_assertions(Schedule& blocks) {
+  for (Block& block : blocks) {
+    const auto is_controllers = [&](std::size_t needed) { return blocks[needed].rate.has_value(); };
+    if (!block.defines.empty() || !block.stateless || block.varies || block.needs.empty() ||
+        !std::ranges::all_of(block.needs, is_controllers)) {
+      continue;
+    }
+    const auto rate_of = [&](std::size_t needed) { return blocks[needed].rate; };
+    block.rate = rate_of(std::ranges::min(block.needs, {}, rate_of));
+    block.discrete = true;
+  }
+}
+
 void cluster(Schedule& blocks) {
   const std::vector<std::size_t> order = clustered_order(blocks);
   std::vector<std::size_t> position(order.size());
@@ -269,6 +283,7 @@ void schedule_controller(SortedModel& sorted) {
     }
     return rate.has_value();
   });
+  adopt_assertions(sorted.equations);
   cluster(sorted.equations);
 }
 

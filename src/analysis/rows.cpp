@@ -103,20 +103,25 @@ private:
                             std::ranges::find(spans, equation_->span) != spans.end());
   }
 
-  /// Runs `write` once for each iteration.
-  void expand(const std::function<void()>& write) {
-    if (iterations(ranges_) > base::limits::expanded_equations - expanded_) {
+  void expand(const std::function<void()>& write) { expand(write, 0, ranges_.size()); }
+
+  /// Runs `write` once for each iteration of the ranges from `first` up to `end`.
+  void expand(const std::function<void()>& write, std::size_t first, std::size_t end) {
+    const auto at = [&](std::size_t depth) {
+      return ranges_.begin() + static_cast<std::ptrdiff_t>(depth);
+    };
+    if (iterations({at(first), at(end)}) > base::limits::expanded_equations - expanded_) {
       base::fail("limit",
                  fmt::format("this equation cannot stay a loop, and more than {} equations would "
                              "have to be written out",
                              base::limits::expanded_equations),
                  equation_->span);
     }
-    expand_from(0, write);
+    expand_from(first, end, write);
   }
 
-  void expand_from(std::size_t depth, const std::function<void()>& write) {
-    if (depth == ranges_.size()) {
+  void expand_from(std::size_t depth, std::size_t end, const std::function<void()>& write) {
+    if (depth == end) {
       ++expanded_;
       write();
       return;
@@ -124,7 +129,7 @@ private:
     const Range range = ranges_[depth];
     for (std::int64_t step = 0; step < range.size(); ++step) {
       ranges_[depth] = {range.iterator, range.first + step, range.first + step};
-      expand_from(depth + 1, write);
+      expand_from(depth + 1, end, write);
     }
     ranges_[depth] = range;
   }
@@ -151,22 +156,29 @@ private:
     return loops;
   }
 
-  /// Whether only the single iterations show which variables or clocks an expression names.
-  [[nodiscard]] bool needs_expanding(const Expr& settled) const {
-    const auto varies = [&](const Expr& expr) {
-      return std::ranges::any_of(
-          ranges_, [&](const Range& range) { return dae::mentions(expr, range.iterator); });
-    };
-    return is_looping() && dae::contains(settled, [&](const Expr& node) {
-             if (const auto* reference = node.as<dae::Reference>()) {
-               return reference->order > 0 && varies(node) &&
-                      !footprint_of(context_.model, node, ranges_).exact;
-             }
-             const bool picks_variable = node.as<dae::Index>() != nullptr &&
-                                         node.operand(0).as<dae::Array>() != nullptr &&
-                                         !is_parameter_expression(context_.model, node.operand(0));
-             return (picks_variable || node.is(Op::sample)) && varies(node);
-           });
+  /// A range whose single iterations alone show which variables or clocks an expression names.
+  [[nodiscard]] std::optional<std::size_t> range_to_expand(const Expr& settled) const {
+    for (std::size_t depth = ranges_.size(); depth-- > 0;) {
+      if (ranges_[depth].size() > 1 && dae::contains(settled, [&](const Expr& node) {
+            return hides_names(node, ranges_[depth].iterator);
+          })) {
+        return depth;
+      }
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool hides_names(const Expr& node, dae::IteratorId iterator) const {
+    const auto varies = [&](const Expr& expr) { return dae::mentions(expr, iterator); };
+    if (const auto* reference = node.as<dae::Reference>()) {
+      return reference->order > 0 && varies(node) &&
+             !footprint_of(context_.model, node, ranges_).exact;
+    }
+    if (node.as<dae::Index>() != nullptr && node.operand(0).as<dae::Array>() != nullptr) {
+      return std::any_of(node.operands().begin() + 1, node.operands().end(), varies) &&
+             !is_parameter_expression(context_.model, node.operand(0));
+    }
+    return node.is(Op::sample) && varies(node);
   }
 
   // ---- Equalities
@@ -198,9 +210,11 @@ private:
     if (split(left, again) || split(right, again)) {
       return;
     }
-    if (needs_expanding(left) || needs_expanding(right)) {
-      expand(again);
-      return;
+    for (const Expr& side : {left, right}) {
+      if (const auto depth = range_to_expand(side)) {
+        expand(again, *depth, *depth + 1);
+        return;
+      }
     }
 
     if (in_when_ && left.as<dae::Reference>() == nullptr) {

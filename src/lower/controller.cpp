@@ -18,6 +18,11 @@ namespace {
 
 using Lifetimes = std::map<dae::VariableId, std::pair<std::size_t, std::size_t>>;
 
+bool is_loop(const Block& block) {
+  return std::holds_alternative<analysis::AlgebraicLoop>(block.kind) ||
+         std::holds_alternative<analysis::MixedLoop>(block.kind);
+}
+
 /// The variables that only live blocks define and read, and that nothing keeps or observes.
 Lifetimes find_lifetimes(const Unit& unit, const std::vector<bool>& live) {
   const analysis::Schedule& blocks = unit.sorted.equations;
@@ -28,9 +33,8 @@ Lifetimes find_lifetimes(const Unit& unit, const std::vector<bool>& live) {
 
   for (std::size_t index = 0; index < blocks.size(); ++index) {
     const Block& block = blocks[index];
-    // Loops have functions of their own, checks run apart, and discretising runs blocks again.
-    const bool is_plain = live[index] && block.rate &&
-                          std::holds_alternative<analysis::Assignment>(block.kind) &&
+    // Loops have functions of their own, and discretising runs blocks again.
+    const bool is_plain = live[index] && block.rate && !is_loop(block) &&
                           unit.sorted.controller->rates[*block.rate].states.empty();
     const auto name = [&](const Slice& slice) {
       const dae::VariableId variable = slice.reference.variable;
@@ -86,9 +90,7 @@ kernel::FunctionId ControllerWriter::define(const std::string& name,
 }
 
 void ControllerWriter::write_block(Emitter& emitter, const Block& block) {
-  const bool is_loop = std::holds_alternative<analysis::AlgebraicLoop>(block.kind) ||
-                       std::holds_alternative<analysis::MixedLoop>(block.kind);
-  if (is_loop && emitter.arithmetic.real != Type::f64) {
+  if (is_loop(block) && emitter.arithmetic.real != Type::f64) {
     base::fail("unsupported", "a controller in f32 cannot have an algebraic loop", span_of(block),
                "break the loop with a delay");
   }

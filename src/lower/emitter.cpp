@@ -377,6 +377,29 @@ std::pair<std::string, dae::Shape> Emitter::declaration_of(const Expr& element) 
   return {"an array", element.operand(0).shape()};
 }
 
+/// Counts from 0. A subscript that has been checked against this size is not checked again.
+Value Emitter::index_of(const Expr& subscript, std::int64_t size, const std::string& name,
+                        base::Span span) {
+  const auto bounds = analysis::bounds_of(subscript, ranges_);
+  if (bounds && bounds->low >= 1 && bounds->high <= size) {
+    return builder.subtract(scalar(subscript), builder.i64(1));
+  }
+
+  const auto check = [&]() -> std::vector<Result> {
+    const Value value = scalar(subscript);
+    const Value inside = builder.bit_and(builder.less(builder.i64(0), value),
+                                         builder.less_equal(value, builder.i64(size)));
+    require(inside,
+            {{"subscript-range", fmt::format("subscript {{0}} of {} is outside 1:{}", name, size),
+              span},
+             Site::Subject::numbers},
+            {value});
+    return {builder.known(inside) == 0 ? builder.i64(0) : builder.subtract(value, builder.i64(1))};
+  };
+  const Expr key(dae::Index{}, dae::Type::integer, {}, {subscript, dae::integer(size)}, {});
+  return std::get<Value>(remembered(key, check)[0]);
+}
+
 Value Emitter::offset_of(const Expr& element) {
   Value offset = builder.i64(0);
   if (element.operands().empty()) {
@@ -386,24 +409,9 @@ Value Emitter::offset_of(const Expr& element) {
   const auto [name, shape] = declaration_of(element);
   const std::size_t first = element.operands().size() - shape.size();
   for (std::size_t dimension = 0; dimension < shape.size(); ++dimension) {
-    const Expr& subscript = element.operand(first + dimension);
-    const Value size = builder.i64(shape[dimension]);
-    const Value value = scalar(subscript);
-    const auto bounds = analysis::bounds_of(subscript, ranges_);
-    if (!bounds || bounds->low < 1 || bounds->high > shape[dimension]) {
-      const Value inside =
-          builder.bit_and(builder.less(builder.i64(0), value), builder.less_equal(value, size));
-      require(inside,
-              {{"subscript-range",
-                fmt::format("subscript {{0}} of {} is outside 1:{}", name, shape[dimension]),
-                span_of(element)},
-               Site::Subject::numbers},
-              {value});
-      if (builder.known(inside) == 0) {
-        return builder.i64(0);
-      }
-    }
-    offset = builder.add(builder.multiply(offset, size), builder.subtract(value, builder.i64(1)));
+    const Value index =
+        index_of(element.operand(first + dimension), shape[dimension], name, span_of(element));
+    offset = builder.add(builder.multiply(offset, builder.i64(shape[dimension])), index);
   }
   return offset;
 }

@@ -106,6 +106,8 @@ private:
   Value logical(const dae::Expr& expr);
   Value reduce(const dae::Expr& expr);
   Value load(const dae::Expr& expr);
+  Value index_of(const dae::Expr& subscript, std::int64_t size, const std::string& name,
+                 base::Span span);
   Result call(const dae::Expr& expr);
   void write_array(BufferId buffer, Value first, const dae::Expr& expr);
   void hoist(const dae::Expr& expr);

@@ -60,6 +60,12 @@ public:
     }
     entries.bind = emit_bind(unit_, watches_.clocks);
     entries.initialise = emit_initialise(unit_, watches_.clocks);
+
+    // Optimising code of this length would take far longer than most runs of it.
+    constexpr std::size_t longest_optimised = 100'000;
+    for (kernel::Function& function : unit_.program.functions) {
+      function.cold = function.cold || function.body.size() > longest_optimised;
+    }
   }
 
 private:

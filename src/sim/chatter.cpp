@@ -24,8 +24,10 @@ base::Span ChatterGuard::place_of(std::int64_t indicator) const {
       ->second;
 }
 
-void ChatterGuard::note(std::int64_t indicator) {
-  look_for_accumulation(indicator);
+void ChatterGuard::note(std::optional<std::int64_t> indicator) {
+  if (indicator) {
+    look_for_accumulation(*indicator);
+  }
   if (++window_events_ < window) {
     return;
   }
@@ -33,16 +35,21 @@ void ChatterGuard::note(std::int64_t indicator) {
   const driver::Timing& timing = instance_.model.timing;
   const double progress = instance_.time() - std::exchange(window_start_, instance_.time());
   window_events_ = 0;
-  if (progress < least_progress * (timing.stop - timing.start)) {
-    throw base::Error(
-        at_time({"chattering",
-                 fmt::format("this relation chatters: {} events in {:.3g} s", window, progress),
-                 place_of(indicator),
-                 {},
-                 "give the switch a hysteresis or a smooth transition, or use a fixed step"},
-                instance_.time()),
-        base::Fault::run);
+  if (progress >= least_progress * (timing.stop - timing.start)) {
+    return;
   }
+
+  const std::string pace = fmt::format("{} events in {:.3g} s", window, progress);
+  base::Diagnostic diagnostic{"chattering", "time events come too fast for the run to end: " + pace,
+                              instance_.model.sorted.model.span};
+  if (indicator) {
+    diagnostic = {"chattering",
+                  "this relation chatters: " + pace,
+                  place_of(*indicator),
+                  {},
+                  "give the switch a hysteresis or a smooth transition, or use a fixed step"};
+  }
+  throw base::Error(at_time(diagnostic, instance_.time()), base::Fault::run);
 }
 
 void ChatterGuard::look_for_accumulation(std::int64_t indicator) {

@@ -1,4 +1,4 @@
-// Notices state events that come so fast that the run would never end, or would lose one.
+// Notices events that come so fast that the run would never end, or would lose one.
 #pragma once
 
 #include <array>
@@ -13,9 +13,9 @@ public:
   explicit ChatterGuard(const Instance& instance)
       : instance_(instance), window_start_(instance.time()) {}
 
-  /// Is told of each state event before it is handled. Throws if the run no longer gets on, and
-  /// warns once if the events of one relation close in on an instant.
-  void note(std::int64_t indicator);
+  /// Is told of each event before it is handled, and of the indicator that caused it. Throws if the
+  /// run no longer gets on, and warns once if the events of one relation close in on an instant.
+  void note(std::optional<std::int64_t> indicator);
 
 private:
   struct History {

@@ -206,9 +206,8 @@ private:
         *instance_.memory.at<double>(instance_.fields.next_event) < just_after(reached);
     if (due || inputs_jump()) {
       write_row();
-      if (crossed != indicators_.end()) {
-        chatter_.note(crossed - indicators_.begin());
-      }
+      chatter_.note(crossed == indicators_.end() ? std::nullopt
+                                                 : std::optional(crossed - indicators_.begin()));
       instance_.read_inputs(data::Side::after);
       handle_event();
       restart();

@@ -89,6 +89,12 @@ TEST(Arrays, MatricesStayLoops) {
     der(u) = transpose(u) .* A;)");
 }
 
+TEST(Arrays, ShortVectorsInALongLoopStayLoops) {
+  stays_a_loop(R"(Real r[n, 3](each start = 1);
+  equation
+    for i in 1:n loop der(r[i, :]) = {r[i, 2] - r[i, 1], r[i, 1] * i / n - r[i, 3], -r[i, 3]}; end for;)");
+}
+
 TEST(Arrays, WhatCannotStayALoopIsWrittenOut) {
   agrees_with_expansion(R"(Real x[20], y[20], z[20];
   equation

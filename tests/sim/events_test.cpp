@@ -63,6 +63,13 @@ TEST(Events, ChatteringStopsWithTheRelationAndTheTime) {
       has_all("3 m.mo:2:22", "at time 0.5", "[chattering]"));
 }
 
+TEST(Events, StormOfTimeEventsStops) {
+  EXPECT_THAT(
+      failure(
+          "Integer n(start = 0); equation when sample(0, 1e-300) then n = pre(n) + 1; end when;"),
+      has_all("3 m.mo:1:", "too fast"));
+}
+
 TEST(Events, SwitchingAtTenKilohertzLosesNoEdge) {
   const Result result = simulate(R"(
     Real x(start = 0, fixed = true);
