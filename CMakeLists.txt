@@ -14,6 +14,7 @@ find_package(fmt REQUIRED)
 if(TRIMTAB_TESTS)
   enable_testing()
   find_package(GTest REQUIRED)
+  find_package(rapidcheck REQUIRED)
 endif()
 
 # In the order of the rows in docs/architecture.md.

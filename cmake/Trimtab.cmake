@@ -40,4 +40,5 @@ function(trimtab_tests name)
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock_main)
   add_test(NAME ${name} COMMAND ${name}_tests --gtest_brief=1
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endfunction()

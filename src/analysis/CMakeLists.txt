@@ -1,2 +1,2 @@
 trimtab_library(analysis PUBLIC trimtab::dae)
-trimtab_tests(analysis trimtab::analysis)
+trimtab_tests(analysis trimtab::analysis rapidcheck)

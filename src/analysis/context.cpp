@@ -15,7 +15,8 @@ Context::Context(SortedModel& result, dae::Externals& externals, const Form& cho
       model(result.model),
       form(chosen),
       parameters(result.model, externals),
-      differentiator(result.model) {}
+      differentiator(result.model, dae::Along::any_direction),
+      in_time(result.model) {}
 
 dae::VariableId Context::add_auxiliary(const std::string& purpose, dae::Type type, dae::Shape shape,
                                        dae::Variability variability, base::Span span) {
@@ -30,7 +31,7 @@ dae::VariableId Context::add_auxiliary(const std::string& purpose, dae::Type typ
 }
 
 Expr Context::time_derivative(const Expr& expr) {
-  return differentiator.derivative(expr, [&](const Expr& leaf) -> Expr {
+  return in_time.derivative(expr, [&](const Expr& leaf) -> Expr {
     const auto* reference = leaf.as<dae::Reference>();
     if (reference == nullptr) {
       return dae::real(1);

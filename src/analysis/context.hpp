@@ -30,7 +30,9 @@ struct Context {
   dae::Model& model;
   const Form& form;
   Parameters parameters;
+  /// For Jacobians, and for `time_derivative`.
   dae::Differentiator differentiator;
+  dae::Differentiator in_time;
   /// The elements that a `when` defines.
   ElementMap when_defined;
   /// The auxiliary variables that hold the conditions of when-clauses.

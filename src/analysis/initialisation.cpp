@@ -101,7 +101,8 @@ private:
   }
 
   double slope_of(const Expr& residual, const Expr& state) {
-    const Expr slope = context_.differentiator.derivative(
+    // The constraint has been differentiated in time, so all that this needs is there.
+    const Expr slope = context_.in_time.derivative(
         residual, [&](const Expr& leaf) { return leaf == state ? dae::real(1) : Expr{}; });
     return context_.parameters.estimate(slope).value_or(1);
   }

@@ -16,11 +16,20 @@ namespace {
 
 class StateSelector {
 public:
-  StateSelector(Context& context, const System& system, const ElementMap& written,
-                Structure& structure)
+  StateSelector(Context& context, const System& system, const Lineages& lineages,
+                const ElementMap& written, Structure& structure)
       : context_(context), system_(system), written_(written), structure_(structure) {
     for (const auto& [slice, span] : reinitialised(context.model, system)) {
       reinitialised_.set(slice, 1);
+    }
+    std::size_t written_rows = system.rows.size();
+    for (const auto& lineage : lineages) {
+      written_rows = std::min(written_rows, lineage[1]);
+    }
+    for (std::size_t row = 0; row < written_rows; ++row) {
+      if (const auto left = element_of(context.model, system.rows[row].left)) {
+        explicit_rates_.set(slice_of(*left), 1);
+      }
     }
   }
 
@@ -218,7 +227,7 @@ private:
     std::ranges::stable_sort(columns, {}, [&](int column) {
       const Element& candidate = candidates[column];
       return std::tuple(wish_for(candidate) == dae::StateSelect::always, is_written(candidate),
-                        is_fixed(candidate));
+                        is_fixed(candidate), explicit_rates_.at(candidate).has_value());
     });
 
     Elimination elimination(std::move(jacobian));
@@ -283,6 +292,8 @@ private:
   const ElementMap& written_;
   Structure& structure_;
   ElementMap reinitialised_;
+  /// The derivatives that stand alone on the left of an equation as it was written.
+  ElementMap explicit_rates_;
   PerElement<dae::Expr> definitions_;
 };
 
@@ -316,7 +327,7 @@ std::vector<std::pair<Slice, base::Span>> reinitialised(const dae::Model& model,
 
 void select_states(Context& context, const System& system, const Lineages& lineages,
                    const ElementMap& written, Structure& structure) {
-  StateSelector selector(context, system, written, structure);
+  StateSelector selector(context, system, lineages, written, structure);
   for (const Lineages& group : selector.independent_groups(lineages)) {
     selector.select(group);
   }

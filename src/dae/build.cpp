@@ -88,9 +88,6 @@ Expr rebuild(const Expr& expr, std::vector<Expr> operands) {
             return element(operands.at(0), {operands.begin() + 1, operands.end()}, span);
           },
           [&](const Size& size) { return size_of(operands.at(0), size.dimension); },
-          [&](const Watch&) {
-            return operands.at(0).as<Literal>() != nullptr ? operands[0] : as_it_is();
-          },
           [&](const auto& /*other*/) {
             return expr.whole() ? Expr::subscripted(expr.whole(), std::move(operands), span)
                                 : as_it_is();

@@ -67,10 +67,12 @@ Expr Differentiator::derivative_call(const Expr& call, const std::vector<Expr>& 
     varying.push_back(static_cast<bool>(tangent));
   }
 
-  if (const auto declared = declared_derivative((*model_)[original.function], varying)) {
+  const Function& function = (*model_)[original.function];
+  const auto declared = declared_derivative(function, varying);
+  if (declared && (along_ == Along::time || function.external || function.impure)) {
     chosen = *declared;
   } else {
-    require_body((*model_)[original.function], call.span());
+    require_body(function, call.span());
     chosen.function = derived(original.function, varying);
   }
 

@@ -12,13 +12,17 @@ namespace trimtab::dae {
 /// its shape; null for zero.
 using LeafDerivative = std::function<Expr(const Expr&)>;
 
-/// Differentiates along any direction: in time, by one variable, or along a tangent.
+/// A function's declared `Derivative` may hold only along the model's own motion, as one with
+/// `noDerivative` does. So in any other direction it is used only where the function has no body.
+enum class Along : std::uint8_t { time, any_direction };
+
 class Differentiator {
 public:
   /// Appends the derivatives of functions to `model.functions` as they are needed.
-  explicit Differentiator(Model& model) : model_(&model) {}
+  explicit Differentiator(Model& model, Along along = Along::time)
+      : model_(&model), along_(along) {}
 
-  /// Of a Real expression. Conditions, `Watch`es and all that is not Real count as constant. A
+  /// Of a Real expression. Conditions and all that is not Real count as constant. A
   /// call uses its function's `Derivative` where one applies, and otherwise a function derived from
   /// the body in forward mode. A scalar that does not depend on the leaves gives the literal 0.
   /// Throws `base::Error` ("not-differentiable") at an external function with no derivative.
@@ -30,6 +34,7 @@ private:
   FunctionId derived(FunctionId original, const std::vector<bool>& varying);
 
   Model* model_;
+  Along along_;
   /// By the original, and which of its inputs vary.
   std::map<std::pair<FunctionId, std::vector<bool>>, FunctionId> derived_;
 };

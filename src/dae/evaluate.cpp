@@ -184,7 +184,6 @@ Scalar Frame::compute_scalar(const Expr& expr) {
             return invariant(expr.operand(0)).shape().at(index_of(size.dimension));
           },
           [&](const Call& called) { return output(called, expr).at(0); },
-          [&](const Watch&) { return scalar(expr.operand(0)); },
           [&](const auto& /*array*/) -> Scalar {
             base::internal_error("an array is used as a scalar", expr.span());
           },

@@ -44,7 +44,6 @@ std::size_t hash_of(const Kind& kind) {
           [](const Call& call) {
             return mix(mix(mix(0, index_of(call.function)), index_of(call.output)), call.site);
           },
-          [](const Watch& watch) { return index_of(watch.watch); },
           [](const auto& /*other*/) { return std::size_t{0}; },
       },
       kind);

@@ -128,14 +128,8 @@ struct Call {
   bool operator==(const Call&) const = default;
 };
 
-/// (a relation, floor, ceil or sample): its value changes only at events. Analysis inserts these.
-struct Watch {
-  std::uint32_t watch = 0;
-  bool operator==(const Watch&) const = default;
-};
-
 using Kind = std::variant<Literal, Reference, Local, Iterator, Operation, Array, Generate, Reduce,
-                          Index, Size, Call, Watch>;
+                          Index, Size, Call>;
 
 /// A shared handle to a node, or null where an expression is optional. Make them with build.hpp.
 class Expr {

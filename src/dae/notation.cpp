@@ -202,9 +202,6 @@ void Notation::write_bare(const Expr& expr) {
                    write_list("size(", expr, 0, fmt::format(", {})", size.dimension + 1));
                  },
                  [&](const Call& called) { write_call(called, expr); },
-                 [&](const Watch& watch) {
-                   write_list(fmt::format("watch{}(", watch.watch), expr, 0, ")");
-                 },
              },
              expr.kind());
 }

@@ -172,13 +172,6 @@ private:
             "a call is not of its output's type and shape", span);
   }
 
-  void check(const Watch& /*kind*/, const Expr& expr, Span span) const {
-    require(!scope_->in_function, "a function watches for events", span);
-    require(
-        expr.operands().size() == 1 && expr.is_scalar() && expr.type() == expr.operand(0).type(),
-        "a watch is not of its operand's type", span);
-  }
-
   Scope* scope_;
   std::unordered_set<const void*> checked_;
 };

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
 
 #include <algorithm>
 #include <numeric>
-#include <random>
 
 #include "analysis/elements.hpp"
 #include "analysis/matching.hpp"
@@ -11,28 +11,28 @@
 namespace trimtab::analysis {
 namespace {
 
-TEST(ElementMap, AgreesWithAPlainArray) {
+int below(int limit) {
+  return *rc::gen::resize(100, rc::gen::inRange(0, limit));
+}
+
+RC_GTEST_PROP(ElementMap, AgreesWithAPlainArray, ()) {
   constexpr int size = 40;
-  std::mt19937 random(1);
   ElementMap map;
   std::vector<std::optional<int>> plain(size);
-  for (int change = 0; change < 2000; ++change) {
-    const auto first = static_cast<int>(random() % size);
-    const Slice slice{{}, first, static_cast<std::int64_t>(random() % (size - first + 1))};
-    const auto value = random() % 3 == 0 ? std::nullopt : std::optional<int>(random() % 2);
+  for (int change = below(40); change > 0; --change) {
+    const int first = below(size);
+    const Slice slice{{}, first, below(size - first + 1)};
+    const auto value = below(3) == 0 ? std::nullopt : std::optional(below(2));
     const auto begin = plain.begin() + first;
 
-    std::int64_t empty = 0;
-    for (const Slice& gap : map.gaps(slice)) {
-      empty += gap.count;
-    }
-    ASSERT_EQ(empty, std::count(begin, begin + slice.count, std::nullopt));
-    ASSERT_EQ(map.overlaps(slice), empty < slice.count);
+    const std::int64_t empty = count_elements(map.gaps(slice));
+    RC_ASSERT(empty == std::count(begin, begin + slice.count, std::nullopt));
+    RC_ASSERT(map.overlaps(slice) == (empty < slice.count));
 
     value ? map.set(slice, *value) : map.erase(slice);
     std::fill_n(begin, slice.count, value);
     for (int offset = 0; offset < size; ++offset) {
-      ASSERT_EQ(map.at({{}, offset}), plain[offset]);
+      RC_ASSERT(map.at({{}, offset}).value_or(-1) == plain[offset].value_or(-1));
     }
   }
 }
@@ -52,21 +52,19 @@ int largest_matching(const Adjacency& edges) {
   return best;
 }
 
-TEST(Matching, IsAsLargeAsAny) {
+RC_GTEST_PROP(Matching, IsAsLargeAsAny, ()) {
   constexpr int size = 5;
-  std::mt19937 random(2);
-  for (int trial = 0; trial < 200; ++trial) {
-    Adjacency edges(size);
-    for (int edge = 0; edge < 9; ++edge) {
-      edges[random() % size].push_back(static_cast<int>(random() % size));
-    }
-    Matching matching(size, size);
-    int matched = 0;
-    for (int left = 0; left < size; ++left) {
-      matched += matching.augment(edges, left) ? 1 : 0;
-    }
-    ASSERT_EQ(matched, largest_matching(edges));
+  Adjacency edges(size);
+  for (int edge = 0; edge < 9; ++edge) {
+    const int left = below(size);
+    edges[left].push_back(below(size));
   }
+  Matching matching(size, size);
+  int matched = 0;
+  for (int left = 0; left < size; ++left) {
+    matched += matching.augment(edges, left) ? 1 : 0;
+  }
+  RC_ASSERT(matched == largest_matching(edges));
 }
 
 TEST(StrongComponents, ComeAfterWhatTheyNeed) {

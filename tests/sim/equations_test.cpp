@@ -81,6 +81,18 @@ TEST(Loops, SchmittTriggerKeepsItsBranchUntilThatEnds) {
   EXPECT_EQ(result.last("y"), 1);
 }
 
+TEST(Loops, DeclaredTimeDerivativeIsNotTakenForAJacobian) {
+  // The declared derivative ignores x, whose rate it is told by other means.
+  const Result result = simulate(R"(
+    function f input Real x, t; output Real y; algorithm y := x; y := y^3;
+      annotation(derivative(noDerivative = x) = f_der); end f;
+    function f_der input Real x, t, der_t; output Real y; algorithm y := 1e30; end f_der;
+    Real x(start = 1);
+  equation
+    f(x, time) = 1 + 7 * time;)");
+  EXPECT_NEAR(result.last("x"), 2, 1e-14);
+}
+
 TEST(Loops, AlgorithmTakesPartInALoop) {
   const Result result =
       simulate("Real x, y; algorithm y := x; y := y * y * y; equation x + y = 9 + time;");
