@@ -95,8 +95,8 @@ base::Error failure_of(const driver::CompiledModel& model, const lower::Lowered&
 }
 
 std::optional<base::Error> repeat_with_checks(const driver::CompiledModel& model, Host& host,
-                                                 const Memory& before,
-                                                 const std::vector<kernel::FunctionId>& entries) {
+                                              const Memory& before,
+                                              const std::vector<kernel::FunctionId>& entries) {
   lower::Options options = model.lowering;
   options.checked = true;
   const lower::Lowered checked = lower::lower(model.sorted, options);
@@ -112,7 +112,7 @@ std::optional<base::Error> repeat_with_checks(const driver::CompiledModel& model
   for (const kernel::FunctionId entry : entries) {
     if (const std::int32_t code = interpreter->run(entry, memory.data(), host); code != 0) {
       return failure_of(model, checked, memory, host, code);
-}
+    }
   }
   return std::nullopt;
 }

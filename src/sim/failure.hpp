@@ -20,8 +20,8 @@ base::Error failure_of(const driver::CompiledModel& model, const lower::Lowered&
 /// from the state `before`. So a run that goes well pays for no such tests. That code is
 /// not optimised either, so the time is right even where a trap comes in mid-step.
 std::optional<base::Error> repeat_with_checks(const driver::CompiledModel& model, Host& host,
-                                                 const Memory& before,
-                                                 const std::vector<kernel::FunctionId>& entries);
+                                              const Memory& before,
+                                              const std::vector<kernel::FunctionId>& entries);
 
 /// For when repeating the step does not show the fault.
 base::Error name_any_not_finite(const driver::CompiledModel& model, const Memory& memory);

@@ -43,7 +43,8 @@ public:
       }
       const std::int64_t next_row = tick_ - (tick_ % row_steps_) + row_steps_;
       const std::int64_t limit = tick_ < full_steps_ ? full_steps_ : all_steps_;
-      if (const std::int32_t code = advance(std::min({next_row, next_checkpoint_, limit}) - tick_)) {
+      if (const std::int32_t code =
+              advance(std::min({next_row, next_checkpoint_, limit}) - tick_)) {
         retrace(code);
       }
       if (tick_ == next_checkpoint_) {
@@ -129,7 +130,7 @@ private:
   std::int64_t all_steps_ = 0;
   std::int64_t row_steps_ = 1;
   std::int64_t leg_steps_ = 1;
- std::int64_t next_checkpoint_ = 0;
+  std::int64_t next_checkpoint_ = 0;
 };
 
 }  // namespace

@@ -85,7 +85,7 @@ void Instance::fail(const Memory& before, const std::vector<kernel::FunctionId>&
     trapped = failure_of(model, model.lowered, memory, host, code);
   }
   // Interpreting an endless loop up to its limit would take minutes.
-if (!trapped || trapped->diagnostic().code != "limit") {
+  if (!trapped || trapped->diagnostic().code != "limit") {
     if (const auto found = repeat_with_checks(model, host, before, repeated)) {
       throw base::Error(*found);
     }

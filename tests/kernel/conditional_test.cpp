@@ -16,7 +16,8 @@ std::size_t most_calls(const Block& block) {
   for (const Statement& statement : block) {
     always += is<Call>(statement) ? 1 : 0;
     if (const auto* branch = as<If>(statement)) {
-      in_a_branch = std::max({in_a_branch, most_calls(branch->then), most_calls(branch->otherwise)});
+      in_a_branch =
+          std::max({in_a_branch, most_calls(branch->then), most_calls(branch->otherwise)});
     }
   }
   return always + in_a_branch;
@@ -35,7 +36,9 @@ protected:
   }
 
   Value input(int offset) { return build.load(inputs_, build.i64(offset)); }
-  Value index(int offset) { return build.bit_and(build.load(indices_, build.i64(offset)), build.i64(3)); }
+  Value index(int offset) {
+    return build.bit_and(build.load(indices_, build.i64(offset)), build.i64(3));
+  }
   Value wave(Value argument) { return build.call(wave_, {argument})[0]; }
   void output(int offset, Value value) { build.store(outputs_, build.i64(offset), value); }
 
@@ -43,7 +46,8 @@ protected:
   Value pick(Value chosen, const std::function<Value(int)>& cases) {
     Value sum = build.f64(0);
     for (int label = 0; label < 4; ++label) {
-      sum = build.add(sum, build.select(build.equal(chosen, build.i64(label)), cases(label), build.f64(0)));
+      sum = build.add(
+          sum, build.select(build.equal(chosen, build.i64(label)), cases(label), build.f64(0)));
     }
     return sum;
   }
@@ -91,10 +95,13 @@ Program random_diagram(std::uint64_t seed) {
   Builder build(program, "entry");
   const auto place = [&] { return build.i64(static_cast<std::int64_t>(random() % 6)); };
   std::vector<Value> values{build.load(memory, place()), build.load(memory, place())};
-  const auto recent = [&] { return values[values.size() - 1 - (random() % std::min<std::size_t>(values.size(), 6))]; };
+  const auto recent = [&] {
+    return values[values.size() - 1 - (random() % std::min<std::size_t>(values.size(), 6))];
+  };
   std::vector<Value> conditions;
   for (int label = 0; label < 3; ++label) {
-    conditions.push_back(build.equal(build.bit_and(build.load(indices), build.i64(3)), build.i64(label)));
+    conditions.push_back(
+        build.equal(build.bit_and(build.load(indices), build.i64(3)), build.i64(label)));
   }
 
   for (int step = 0; step < 40; ++step) {
@@ -105,7 +112,9 @@ Program random_diagram(std::uint64_t seed) {
     if (kind < 6) {
       values.push_back(build.select(condition, first, second));
     } else if (kind < 8) {
-      values.push_back(build.choose(condition, [&] { return build.add(first, build.load(memory, place())); }, [&] { return second; }));
+      values.push_back(build.choose(
+          condition, [&] { return build.add(first, build.load(memory, place())); },
+          [&] { return second; }));
     } else if (kind < 14) {
       values.push_back(build.divide(first, build.add(second, build.f64(step))));
     } else if (kind < 16) {
@@ -138,7 +147,8 @@ TEST(RandomKernels, ConditionalEvaluationChangesNoBit) {
     const auto changed = make_interpreter(optimised);
     for (std::uint64_t draw = 0; draw < 4; ++draw) {
       const auto inputs = random_inputs(program, (4 * seed) + draw);
-      ASSERT_TRUE(agree(program, run(program, *reference, inputs), run(optimised, *changed, inputs)))
+      ASSERT_TRUE(
+          agree(program, run(program, *reference, inputs), run(optimised, *changed, inputs)))
           << "seed " << seed;
     }
   }

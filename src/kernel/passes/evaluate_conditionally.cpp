@@ -49,14 +49,17 @@ void order_by_level(const Analysis& analysis, Block& block) {
   });
 
   Block ordered;
-  std::ranges::for_each(order, [&](std::size_t index) { ordered.push_back(std::move(block[index])); });
+  std::ranges::for_each(order,
+                        [&](std::size_t index) { ordered.push_back(std::move(block[index])); });
   block = std::move(ordered);
 }
 
 UseCounts count_uses(const Function& function) {
   UseCounts uses;
   std::ranges::for_each(function.results, [&](Value result) { ++uses[result]; });
-  walk(function.body, [&](const Statement& statement) { for_each_use(statement, [&](Value used) { ++uses[used]; }); });
+  walk(function.body, [&](const Statement& statement) {
+    for_each_use(statement, [&](Value used) { ++uses[used]; });
+  });
   return uses;
 }
 
@@ -80,7 +83,8 @@ std::optional<Value> condition_of(const Statement& statement) {
     return branch->condition;
   }
   const auto* compute = as<Compute>(statement);
-  return compute != nullptr && compute->op == Op::select ? std::optional(compute->operands[0]) : std::nullopt;
+  return compute != nullptr && compute->op == Op::select ? std::optional(compute->operands[0])
+                                                         : std::nullopt;
 }
 
 std::size_t cost_of(const Statement& statement) {
@@ -96,8 +100,8 @@ std::size_t cost_of(const Statement& statement) {
 
 void evaluate_conditionally(const Subject& subject) {
   Function& function = subject.function;
-  // That leaves controllers. A function of values may run in vectors, and a plant keeps its variables
-  // in memory, so that there is nothing to move.
+  // That leaves controllers. A function of values may run in vectors, and a plant keeps its
+  // variables in memory, so that there is nothing to move.
   if (!function.exact || !function.parameters.empty()) {
     return;
   }

@@ -7,7 +7,6 @@
 #include "kernel/passes/branches.hpp"
 #include "kernel/passes/rewrite.hpp"
 
-
 namespace trimtab::kernel::passes {
 namespace {
 
@@ -94,7 +93,8 @@ private:
         return;
       }
     }
-    if (condition_of(block_[index]) == condition_of(block_[target]) && is_used_after(index, target)) {
+    if (condition_of(block_[index]) == condition_of(block_[target]) &&
+        is_used_after(index, target)) {
       plan.moves[index] = Move::join;
       note_selector(plan, index);
     }
@@ -108,9 +108,11 @@ private:
   }
 
   void note_selector(Plan& plan, std::size_t index) {
-    const auto note_side = [&](const Block& block, const std::vector<Value>& yields, UseCounts& inside) {
+    const auto note_side = [&](const Block& block, const std::vector<Value>& yields,
+                               UseCounts& inside) {
       const auto note = [&](Value used) { note_use(plan, inside, used); };
-      std::ranges::for_each(block, [&](const Statement& inner) { for_each_use_within(inner, note); });
+      std::ranges::for_each(block,
+                            [&](const Statement& inner) { for_each_use_within(inner, note); });
       std::ranges::for_each(yields, note);
     };
     const If branch = as_branch(block_[index]);
@@ -130,14 +132,16 @@ private:
 
   [[nodiscard]] bool is_used_only(std::size_t index, UseCounts& inside) {
     bool only = true;
-    for_each_result(block_[index], [&](Value result) { only = only && inside[result] == uses_[result]; });
+    for_each_result(block_[index],
+                    [&](Value result) { only = only && inside[result] == uses_[result]; });
     return only;
   }
 
   [[nodiscard]] bool is_used_after(std::size_t index, std::size_t target) {
     bool after = true;
     for_each_result(block_[index], [&](Value result) {
-      after = after && std::ranges::all_of(users_[result], [&](std::size_t user) { return homes_[user] > target; });
+      after = after && std::ranges::all_of(users_[result],
+                                           [&](std::size_t user) { return homes_[user] > target; });
     });
     return after;
   }

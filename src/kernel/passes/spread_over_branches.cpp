@@ -51,7 +51,9 @@ public:
     for (const auto& [arm, indices] : copies_) {
       copy_into(arm, indices);
     }
-    std::erase_if(block_, [&, index = std::size_t{0}](const Statement&) mutable { return bool(moved[index++]); });
+    std::erase_if(block_, [&, index = std::size_t{0}](const Statement&) mutable {
+      return bool(moved[index++]);
+    });
   }
 
 private:
@@ -98,7 +100,8 @@ private:
     if (constants_.contains(subject)) {
       std::swap(subject, label);
     }
-    const bool is_case = constants_.contains(label) && function_.values[index_of(label)] < Type::f32;
+    const bool is_case =
+        constants_.contains(label) && function_.values[index_of(label)] < Type::f32;
     return is_case ? std::optional(std::pair(subject, constants_.at(label))) : std::nullopt;
   }
 
