@@ -6,6 +6,7 @@
 #include "analysis/aliases.hpp"
 #include "analysis/checks.hpp"
 #include "analysis/controller.hpp"
+#include "analysis/initial_derivatives.hpp"
 #include "analysis/initialisation.hpp"
 #include "analysis/procedures.hpp"
 #include "analysis/settle.hpp"
@@ -125,6 +126,7 @@ void run_passes(Context& context, const Options& options) {
   };
 
   find_when_defined(context);
+  request_initial_derivatives(context);
   System system = write_system(context, false);
   const std::size_t of_the_run = context.model.variables.size();
   System initial = write_system(context, true);

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "analysis/context.hpp"
 #include "analysis/variability.hpp"
 #include "base/overloaded.hpp"
 #include "dae/traverse.hpp"
 #include "lower/functions.hpp"
 #include "lower/newton.hpp"
+#include "lower/singular.hpp"
 #include "lower/watches.hpp"
 
 namespace trimtab::lower {
@@ -40,6 +42,20 @@ Value random_bits(Builder& builder, Value turn) {
   const Value high = builder.compute(kernel::Op::shift_right_logical, {product, builder.i64(31)});
   return builder.select(is_due, builder.compute(kernel::Op::bit_xor, {product, high}),
                         builder.i64(0));
+}
+
+/// Whether the matrix is made of parameters alone, so that no state of the model makes it singular.
+bool has_fixed_matrix(const dae::Model& model, const AlgebraicLoop& loop) {
+  const auto is_fixed = [&](const dae::Expr& expr) {
+    return !dae::contains(expr, [&](const dae::Expr& node) {
+      const auto* reference = node.as<dae::Reference>();
+      return node.is(dae::Op::time) || node.is(dae::Op::select) ||
+             (reference != nullptr && !analysis::is_parameter(model[reference->variable]) &&
+              !model[reference->variable].name.starts_with(analysis::auxiliary_mark));
+    });
+  };
+  return std::ranges::all_of(loop.tangent->residuals, is_fixed) &&
+         std::ranges::all_of(loop.tangent->inner, is_fixed, &Assignment::value);
 }
 
 Checks checks_for(const Emitter& emitter, const Procedure& procedure) {
@@ -151,51 +167,56 @@ BlockWriter::Solver& BlockWriter::solver_for(const AlgebraicLoop& loop) {
     return equations.define(name, Mode::hold, {},
                             [&](Emitter& emitter, const auto&) { body(emitter); });
   };
-  const std::int64_t size = equations.unknowns;
   if (!loop.linear) {
     solver.solve = define("solve_nonlinear", [&](Emitter& own) { emit_newton(own, equations); });
-  } else if (loop.constant_matrix && !initial_) {
+    return solver;
+  }
+
+  const std::int64_t size = equations.unknowns;
+  const auto decompose = [&](Emitter& own, const Factors& factors) {
+    equations.jacobian(own, {}, {}, factors.matrix);
+    return emit_factor(unit_, own.builder, factors);
+  };
+  if (loop.constant_matrix && !initial_) {
     const Factors kept{size, unit_.field("matrix", Type::f64, size * size),
                        unit_.field("pivots", Type::i64, size)};
-    solver.factor = define("factor", [&](Emitter& own) { factor(own, equations, kept); });
-    solver.solve =
-        define("solve_linear", [&](Emitter& own) { solve_linear(own, equations, kept); });
-  } else {
+    const BufferId regular = unit_.field("regular", Type::boolean);
+    solver.factor =
+        define("factor", [&](Emitter& own) { own.builder.store(regular, decompose(own, kept)); });
     solver.solve = define("solve_linear", [&](Emitter& own) {
-      const Factors factors{size, own.builder.local("matrix", Type::f64, size * size),
-                            own.builder.local("pivots", Type::i64, size)};
-      factor(own, equations, factors);
-      solve_linear(own, equations, factors);
+      solve_linear(own, equations, kept, own.builder.load(regular));
     });
+    return solver;
   }
+  solver.solve = define("solve_linear", [&](Emitter& own) {
+    const Factors factors{size, own.builder.local("matrix", Type::f64, size * size),
+                          own.builder.local("pivots", Type::i64, size)};
+    solve_linear(own, equations, factors, decompose(own, factors));
+  });
   return solver;
 }
 
-void BlockWriter::factor(Emitter& emitter, LoopEquations& equations, const Factors& factors) {
-  Builder& builder = emitter.builder;
-  equations.jacobian(emitter, {}, {}, factors.matrix);
-  emitter.when(builder.bit_not(emit_factor(unit_, builder, factors)), [&] {
-    if (initial_) {
-      // A model at rest may leave some values open. Start values that fit are then taken.
-      const BufferId point = builder.local("point", Type::f64, factors.size);
-      const BufferId values = builder.local("residuals", Type::f64, factors.size);
-      LoopEquations::gather(emitter, equations.loop.unknowns, point);
-      equations.residuals(emitter, point, values);
-      const Value fit = builder.fold(
-          builder.i64(0), builder.i64(factors.size), builder.boolean(true),
-          [&](Value row, Value all) {
-            return builder.bit_and(all, builder.equal(builder.load(values, row), builder.f64(0)));
-          });
-      builder.when(fit, [&] { builder.return_early(); });
+void BlockWriter::solve_linear(Emitter& emitter, LoopEquations& equations, const Factors& factors,
+                               Value regular) {
+  const auto solve_singular = [&] {
+    if (has_fixed_matrix(unit_.model, equations.loop)) {
+      unit_.trap(emitter.builder, equations.failure("singular-system", "the linear equations for ",
+                                                    " have no single solution"));
+      return;
     }
-    unit_.trap(builder, equations.failure("singular-system", "the linear equations for ",
-                                          " have no single solution"));
-  });
+    const kernel::FunctionId rare = equations.define(
+        "solve_singular", Mode::hold, {},
+        [&](Emitter& own, const auto&) { emit_singular_solution(own, equations); });
+    unit_.program.functions[kernel::index_of(rare)].cold = true;
+    equations.call(emitter, rare);
+  };
+  emitter.when(regular, [&] { solve_regular(emitter, equations, factors); }, solve_singular);
 }
 
 /// Starts from zero, so that the result does not depend on earlier ones. A second correction makes
 /// up for the accuracy that tearing loses.
-void BlockWriter::solve_linear(Emitter& emitter, LoopEquations& equations, const Factors& factors) {
+void BlockWriter::solve_regular(Emitter& emitter, LoopEquations& equations,
+                                const Factors& factors) {
   Builder& builder = emitter.builder;
   const BufferId point = builder.local("point", Type::f64, factors.size);
   const BufferId values = builder.local("residuals", Type::f64, factors.size);

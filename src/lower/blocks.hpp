@@ -37,8 +37,9 @@ private:
   Value note_switches(Emitter& emitter, const analysis::MixedLoop& loop, BufferId seen);
 
   Solver& solver_for(const analysis::AlgebraicLoop& loop);
-  void factor(Emitter& emitter, LoopEquations& equations, const Factors& factors);
-  void solve_linear(Emitter& emitter, LoopEquations& equations, const Factors& factors);
+  void solve_linear(Emitter& emitter, LoopEquations& equations, const Factors& factors,
+                    Value regular);
+  void solve_regular(Emitter& emitter, LoopEquations& equations, const Factors& factors);
 
   Unit& unit_;
   Watches& watches_;

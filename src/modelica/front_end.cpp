@@ -67,7 +67,7 @@ private:
 std::string only_model(Library& library) {
   std::vector<Candidate> models = ModelFinder(library).run();
   if (models.empty()) {
-    fail_usage("the files hold no model", "name one from a library with --model");
+    base::fail("no-model", "the files hold no model", {}, "name one from a library with --model");
   }
   if (std::any_of(models.begin(), models.end(),
                   [](const Candidate& model) { return model.has_experiment; })) {

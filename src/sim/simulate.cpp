@@ -1,6 +1,9 @@
 #include "sim/simulate.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
 
 #include "analysis/variability.hpp"
 #include "sim/runs.hpp"
@@ -20,9 +23,50 @@ std::string unit_of(const dae::Variable& variable, int order) {
                                                       : "(" + variable.unit + ")/s";
 }
 
+base::Span largest_variable(const dae::Model& model) {
+  const auto largest = std::ranges::max_element(
+      model.variables, {},
+      [](const dae::Variable& variable) { return dae::element_count(variable.shape); });
+  return largest == model.variables.end() ? model.span : largest->span;
+}
+
+/// The system grants more memory than it has, and kills the process when that is used.
+void require_memory(const driver::CompiledModel& model) {
+  constexpr double snapshots = 3;
+  constexpr double cvode_vectors = 50;
+  const auto states = static_cast<double>(analysis::count_elements(model.sorted.states));
+  const double needed = static_cast<double>(model.engine->memory_bytes()) +
+                        (snapshots * static_cast<double>(model.layout.bytes)) +
+                        (model.timing.fixed_step ? 0 : cvode_vectors * sizeof(double) * states);
+  const double present =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  if (needed > present) {
+    base::fail(
+        "limit",
+        fmt::format("the run needs about {:.0f} GB of memory, and this machine has {:.0f} GB",
+                    needed / 1e9, present / 1e9),
+        largest_variable(model.sorted.model));
+  }
+}
+
+void require_few_columns(const driver::CompiledModel& model) {
+  constexpr std::int64_t most_columns = 10'000'000;
+  std::int64_t columns = 0;
+  for (const driver::Channel& channel : model.channels) {
+    columns += channel.named.count;
+  }
+  if (columns > most_columns) {
+    base::fail("limit",
+               fmt::format("the result would have {} columns, and at most {} are written", columns,
+                           most_columns),
+               largest_variable(model.sorted.model), "choose some with --record");
+  }
+}
+
 }  // namespace
 
 data::ResultHeader header_of(const driver::CompiledModel& model) {
+  require_few_columns(model);
   const dae::Model& flat = model.sorted.model;
   data::ResultHeader header{flat.name, {}, model.timing.start, model.timing.stop};
   for (const driver::Channel& channel : model.channels) {
@@ -38,6 +82,7 @@ data::ResultHeader header_of(const driver::CompiledModel& model) {
 }
 
 Statistics simulate(const driver::CompiledModel& model, const Observer& observer) {
+  require_memory(model);
   Instance instance(model, observer);
   instance.bind();
   instance.initialise();

@@ -153,12 +153,13 @@ TEST_F(Commands, BadModelsGetALocatedMessageAndStatusOne) {
   for (int term = 0; term < 100'000; ++term) {
     chain += "+time";
   }
-  for (const std::string& body : std::vector<std::string>{
-           "Real x = ;", "Real x = y;", "Rael x;", "M m;", "extends M;", "Real x;",
-           "parameter Real a = b, b = a;", "Real x[size(x, 1)];", "Real x = " + deep + ";",
-           "Real x = " + chain + ";", "Real x[1000000000000];",
-           "Real x[100000, 100000, 100000, 100000];", "Real x[-1];", "Real x[50000000];",
-           "model A Real x = 1; end A; A a[50000000];"}) {
+  for (const std::string& body :
+       std::vector<std::string>{"Real x = ;", "Real x = y;", "Rael x;", "M m;", "extends M;",
+                                "Real x;", "parameter Real a = b, b = a;", "Real x[size(x, 1)];",
+                                "Real x = " + deep + ";", "Real x = " + chain + ";",
+                                "Real x[1000000000000];", "Real x[100000, 100000, 100000, 100000];",
+                                "Real x[-1];", "Real x[50000000]; equation der(x) = -x;",
+                                "Real x[50000000];", "model A Real x = 1; end A; A a[50000000];"}) {
     const Outcome outcome = run_body(body);
     EXPECT_EQ(outcome.status, 1) << body.substr(0, 60);
     EXPECT_THAT(outcome.err, StartsWith("M.mo:2:")) << body.substr(0, 60);

@@ -99,6 +99,20 @@ TEST(Loops, AlgorithmTakesPartInALoop) {
   EXPECT_NEAR(result.last("x"), 2, 1e-10);
 }
 
+TEST(Loops, UnknownsThatAreLeftOpenChangeAsLittleAsTheyCan) {
+  // From 0.5 s the two equations say the same; with the parameter set, they contradict each other.
+  const std::string model = R"(
+    parameter Real gap = 0; Real a, b;
+  equation
+    a + b = 2 + 2 * time;
+    a + (if time < 0.5 then -1 else 1) * b = if time < 0.5 then 2 else 2 + 2 * time + gap;)";
+  const Result result = simulate(model);
+  EXPECT_NEAR(result.at("a", 0.4), 2.4, 1e-14);
+  EXPECT_NEAR(result.last("a") + result.last("b"), 4, 1e-9);
+  EXPECT_THAT(failure(model, {.set = {{"gap", "1e-3"}}}),
+              has_all("3 m.mo:", "at time 0.5", "have no solution"));
+}
+
 TEST(Loops, BranchesMayDefineDifferentVariables) {
   const Result result = simulate(R"(
     Real v, i;
@@ -195,6 +209,17 @@ TEST(Initialisation, SolvesForSteadyStatesAndFreeParameters) {
 
 TEST(Initialisation, HomotopyLeadsToTheRootThatItsSimpleFormIsNear) {
   EXPECT_NEAR(simulate("Real x; equation 0 = homotopy(x^3 - 4 * x, x + 3);").last("x"), -2, 1e-14);
+}
+
+TEST(Initialisation, SteadyStateMayBeAskedOfAnOutput) {
+  const Result result = simulate(R"(
+    Real x(start = 1), y = x^3 + 2 * x;
+  initial equation
+    der(y) = 0;
+  equation
+    der(x) = 3 + time - x;)");
+  EXPECT_NEAR(result.at("x", 0), 3, 1e-12);
+  EXPECT_NEAR(result.last("x"), 3 + std::exp(-1.0), 1e-6);
 }
 
 TEST(Initialisation, AliasHandsItsStartValueOn) {
