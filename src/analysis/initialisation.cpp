@@ -113,7 +113,7 @@ private:
     if (best == matrix_.end() || size(*best) < threshold) {
       return false;
     }
-    const std::vector<double> pivot = *best;
+    const std::vector<double> pivot = std::move(*best);
     matrix_.erase(best);
     for (std::vector<double>& row : matrix_) {
       const double factor = row[column] / pivot[column];

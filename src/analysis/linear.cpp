@@ -156,7 +156,7 @@ std::optional<Solution> solve_for(const dae::Model& model, const Row& row, const
   if (!near.slope) {
     return std::nullopt;
   }
-  const Solution solution{far.slope ? near.slope - far.slope : near.slope, far.rest - near.rest};
+  Solution solution{far.slope ? near.slope - far.slope : near.slope, far.rest - near.rest};
   if (target.type() == dae::Type::integer &&
       std::abs(dae::as_integer(solution.coefficient).value_or(0)) != 1) {
     return std::nullopt;

@@ -397,11 +397,12 @@ private:
     } else if (!dae::as_boolean(guard)) {
       statement = {dae::If{guard, {std::move(statement)}, {}}, span};
     }
-    for (auto range = loops.rbegin(); range != loops.rend(); ++range) {
+    for (std::size_t depth = loops.size(); depth-- > 0;) {
+      const Range& range = loops[depth];
       statement = {dae::For{range->iterator,
                             dae::integer(range->first),
                             dae::integer(1),
-                            dae::integer(range->last),
+                            dae::integer(range.last),
                             {std::move(statement)}},
                    span};
     }

@@ -75,7 +75,7 @@ private:
       base::fail("unsupported", "delay() is not supported", expr.span());
     }
 
-    const Expr settled = settle_operands(expr);
+    Expr settled = settle_operands(expr);
     if (is_integer_relation(settled) && has_iterator(settled)) {
       return decide(dae::map_operands(settled, [&](const Expr& side) { return fix(side); }),
                     ranges_);
@@ -96,7 +96,7 @@ private:
                  : fold_structural(context_, settle_operands(with_reference(expr, plain(named))));
     }
 
-    const Expr settled =
+    Expr settled =
         dae::map_operands(expr, [&](const Expr& subscript) { return fix(settle(subscript)); });
     if (named.order == 0) {
       return settled;

@@ -42,7 +42,8 @@ public:
 
   void update(double time) {
     constexpr double seconds_between = 0.25;
-    if (!on_terminal_ || (waited_ += stopwatch_.lap()) < seconds_between) {
+    waited_ += on_terminal_ ? stopwatch_.lap() : 0;
+    if (waited_ < seconds_between) {
       return;
     }
     waited_ = 0;

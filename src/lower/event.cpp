@@ -30,18 +30,17 @@ void remember(Unit& unit, Builder& builder) {
   }
 }
 
-/// The id of the first variable that differs from its `pre`, or -1.
-Value first_changed(Unit& unit, Builder& builder) {
-  Value first = builder.i64(-1);
-  const auto& iterated = unit.sorted.iterated;
-  for (auto variable = iterated.rbegin(); variable != iterated.rend(); ++variable) {
-    const Value differs = any_element(builder, count_of(unit, *variable), [&](Value offset) {
-      return builder.not_equal(builder.load(unit.buffer_of({*variable}), offset),
-                               builder.load(unit.buffer_of({*variable, 0, true}), offset));
+/// The id of a variable that differs from its `pre`, or -1.
+Value any_changed(Unit& unit, Builder& builder) {
+  Value changed = builder.i64(-1);
+  for (const dae::VariableId variable : unit.sorted.iterated) {
+    const Value differs = any_element(builder, count_of(unit, variable), [&](Value offset) {
+      return builder.not_equal(builder.load(unit.buffer_of({variable}), offset),
+                               builder.load(unit.buffer_of({variable, 0, true}), offset));
     });
-    first = builder.select(differs, builder.i64(static_cast<std::int64_t>(*variable)), first);
+    changed = builder.select(differs, builder.i64(static_cast<std::int64_t>(variable)), changed);
   }
-  return first;
+  return changed;
 }
 
 }  // namespace
@@ -82,7 +81,7 @@ void emit_event(Emitter& emitter, ControllerWriter* controller, kernel::Function
     builder.call(pass);
     watches.clocks.end_ticks(builder);
 
-    const Value changed = first_changed(unit, builder);
+    const Value changed = any_changed(unit, builder);
     const Value unsettled = builder.bit_or(
         builder.bit_or(builder.less_equal(builder.i64(0), changed), emit_reinits(unit, builder)),
         builder.bit_and(ticked, builder.equal(iteration, builder.i64(0))));

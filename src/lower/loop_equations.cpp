@@ -9,9 +9,9 @@ using dae::Expr;
 using kernel::Builder;
 using kernel::Type;
 
-LoopEquations::LoopEquations(Unit& unit, const analysis::AlgebraicLoop& equations_of,
-                             Watches& watches, bool initial)
-    : loop(equations_of),
+LoopEquations::LoopEquations(Unit& unit, const analysis::AlgebraicLoop& torn, Watches& watches,
+                             bool initial)
+    : loop(torn),
       unknowns(std::ssize(loop.unknowns)),
       equations(std::ssize(loop.residuals)),
       unit_(unit),

@@ -9,7 +9,7 @@ namespace trimtab::lower {
 /// ranges, whose values each method finds in the emitter that it is given.
 class LoopEquations {
 public:
-  LoopEquations(Unit& unit, const analysis::AlgebraicLoop& loop, Watches& watches, bool initial);
+  LoopEquations(Unit& unit, const analysis::AlgebraicLoop& torn, Watches& watches, bool initial);
 
   /// Sets the unknowns to `point`, and all that follows from them.
   void residuals(Emitter& caller, BufferId point, BufferId values);
