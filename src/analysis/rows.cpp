@@ -399,8 +399,8 @@ private:
     }
     for (std::size_t depth = loops.size(); depth-- > 0;) {
       const Range& range = loops[depth];
-      statement = {dae::For{range->iterator,
-                            dae::integer(range->first),
+      statement = {dae::For{range.iterator,
+                            dae::integer(range.first),
                             dae::integer(1),
                             dae::integer(range.last),
                             {std::move(statement)}},
