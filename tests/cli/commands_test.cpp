@@ -63,6 +63,8 @@ protected:
       dup2(creat("out", 0600), STDOUT_FILENO);
       dup2(creat("err", 0600), STDERR_FILENO);
       unsetenv("MODELICAPATH");
+      // The address sanitiser holds freed memory back, which would look like growth.
+      setenv("ASAN_OPTIONS", "quarantine_size_mb=0", 1);
       std::signal(SIGINT, SIG_DFL);
       execv(pointers[0], pointers.data());
       _exit(127);
