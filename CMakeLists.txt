@@ -18,8 +18,11 @@ if(TRIMTAB_TESTS)
 endif()
 
 # In the order of the rows in docs/architecture.md.
-foreach(folder base dae kernel data externals modelica analysis math lower backend driver sim cli)
-  add_subdirectory(src/${folder})
+foreach(folder base dae kernel data link externals modelica analysis math law lower fixed
+        backend/jit backend/c backend/verilog driver sim deploy hil cli)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${folder}/CMakeLists.txt)
+    add_subdirectory(src/${folder})
+  endif()
 endforeach()
 
 add_subdirectory(bench EXCLUDE_FROM_ALL)

@@ -25,9 +25,11 @@ function(trimtab_library name)
   target_link_libraries(trimtab_${name} PUBLIC fmt::fmt ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
 endfunction()
 
-# trimtab_tests(NAME dependency...) builds tests/NAME into the program NAME_tests.
-function(trimtab_tests name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*.cpp)
+# trimtab_tests(FOLDER dependency...) builds tests/FOLDER into the program NAME_tests, where NAME is
+# the last part of the folder.
+function(trimtab_tests folder)
+  get_filename_component(name ${folder} NAME)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${folder}/*.cpp)
   if(NOT TRIMTAB_TESTS OR NOT sources)
     return()
   endif()
@@ -35,6 +37,7 @@ function(trimtab_tests name)
   set_target_properties(${name}_tests PROPERTIES
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(${name}_tests PRIVATE TRIMTAB_PROGRAM="${PROJECT_BINARY_DIR}/trimtab")
   # Tests take longer to optimise than to run.
   target_compile_options(${name}_tests PRIVATE -O0)
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock_main)

@@ -2,15 +2,15 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(trimtab ${sources})
 set_target_properties(trimtab PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_compile_definitions(trimtab PRIVATE TRIMTAB_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(options.cpp PROPERTIES
+  COMPILE_DEFINITIONS TRIMTAB_VERSION="${PROJECT_VERSION}")
 target_link_libraries(trimtab PRIVATE trimtab::sim CLI11::CLI11 nlohmann_json::nlohmann_json
                       Threads::Threads)
 
 trimtab_tests(cli fmt::fmt nlohmann_json::nlohmann_json)
 if(TARGET cli_tests)
   add_dependencies(cli_tests trimtab)
-  target_compile_definitions(cli_tests PRIVATE TRIMTAB_PROGRAM="$<TARGET_FILE:trimtab>")
 endif()

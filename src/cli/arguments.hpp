@@ -1,30 +1,31 @@
-// The command line, parsed. CLI11 is slow to compile, so only arguments.cpp sees it.
+// The options that several commands share.
 #pragma once
 
-#include <optional>
 #include <string>
-#include <variant>
 #include <vector>
 
+#include "cli/options.hpp"
 #include "driver/pipeline.hpp"
 
 namespace trimtab::cli {
 
-enum class Command : std::uint8_t { check, simulate };
-
 struct Arguments {
-  Command command = Command::check;
   /// All but its settings, input file and library path from the environment.
   driver::Request request;
   std::vector<std::string> settings;
   std::string input;
   std::vector<std::string> outputs;
   std::string statistics;
-  bool syntax_only = false;
   bool json_diagnostics = false;
 };
 
-/// Or the exit status, after it has printed help or what is wrong.
-std::variant<Arguments, int> parse_arguments(int count, const char* const* words);
+/// The files, --model, --path, --set, --dump and --diagnostics.
+void add_model_options(Options& options, Arguments& arguments);
+
+/// Times, the solver, --input, --record, and the controller with its arithmetic.
+void add_run_options(Options& options, Arguments& arguments);
+
+/// --output, --stats, --engine and --threads.
+void add_result_options(Options& options, Arguments& arguments);
 
 }  // namespace trimtab::cli

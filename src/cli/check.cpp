@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "analysis/summary.hpp"
+#include "cli/commands.hpp"
 #include "cli/session.hpp"
 
 namespace trimtab::cli {
@@ -65,13 +66,7 @@ int check_syntax(Session& session) {
   return 0;
 }
 
-}  // namespace
-
 int check(Session& session) {
-  if (session.arguments.syntax_only) {
-    return check_syntax(session);
-  }
-
   const auto model = session.compile(driver::EngineKind::interpreter);
   if (!model) {
     return static_cast<int>(base::Fault::model);
@@ -81,6 +76,19 @@ int check(Session& session) {
     fmt::print("{}", analysis::summarise(model->sorted));
   }
   return 0;
+}
+
+}  // namespace
+
+Action declare_check(Options& options, Arguments& arguments) {
+  add_model_options(options, arguments);
+  add_run_options(options, arguments);
+  const auto syntax_only = std::make_shared<bool>(false);
+  options.flag("--syntax", *syntax_only,
+               "Only parse, and test that printing each tree gives back its file");
+  return [syntax_only](Session& session) {
+    return *syntax_only ? check_syntax(session) : check(session);
+  };
 }
 
 }  // namespace trimtab::cli

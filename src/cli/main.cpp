@@ -2,12 +2,29 @@
 #include <csignal>
 
 #include "base/large_stack.hpp"
+#include "cli/commands.hpp"
 #include "cli/session.hpp"
 
 namespace trimtab::cli {
 namespace {
 
-int run_command(const Arguments& arguments) {
+struct Entry {
+  const char* name;
+  Action (*declare)(Options&, Arguments&);
+  const char* summary;
+  const char* example;
+};
+
+std::vector<Entry> entries() {
+  return {
+      {"check", declare_check, "Translate a model and report, without running it",
+       "trimtab check Motor.mo --dump sorted"},
+      {"simulate", declare_simulate, "Simulate a model and write its results",
+       "trimtab simulate Motor.mo --stop 2 --set load=0.5 --record speed -o run.svg"},
+  };
+}
+
+int run_command(const Action& action, const Arguments& arguments) {
   Session session(arguments);
   const auto report = [&](const base::Diagnostic& diagnostic, base::Fault fault) {
     session.show_new();
@@ -17,8 +34,7 @@ int run_command(const Arguments& arguments) {
 
   try {
     int status = 0;
-    base::on_large_stack(
-        [&] { status = arguments.command == Command::check ? check(session) : simulate(session); });
+    base::on_large_stack([&] { status = action(session); });
     return status;
   } catch (const base::Error& error) {
     return report(error.diagnostic(), error.fault());
@@ -29,6 +45,22 @@ int run_command(const Arguments& arguments) {
   }
 }
 
+int run(int count, const char* const* words) {
+  Arguments arguments;
+  std::vector<Action> actions;
+  std::vector<Command> commands;
+  for (const Entry& entry : entries()) {
+    commands.push_back({entry.name, entry.summary, entry.example, [&, entry](Options& options) {
+                          actions.push_back(entry.declare(options, arguments));
+                        }});
+  }
+
+  const auto parsed = parse(commands, count, words);
+  const auto* chosen = std::get_if<const Command*>(&parsed);
+  return chosen != nullptr ? run_command(actions[*chosen - commands.data()], arguments)
+                           : std::get<int>(parsed);
+}
+
 }  // namespace
 }  // namespace trimtab::cli
 
@@ -36,8 +68,5 @@ int main(int count, char** words) {
   // A reader that goes away, or a file that grows too large, is then an error like any other.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-
-  const auto parsed = trimtab::cli::parse_arguments(count, words);
-  const auto* arguments = std::get_if<trimtab::cli::Arguments>(&parsed);
-  return arguments != nullptr ? trimtab::cli::run_command(*arguments) : std::get<int>(parsed);
+  return trimtab::cli::run(count, words);
 }

@@ -35,13 +35,13 @@ void fail_usage(std::string text, std::string help) {
   throw base::Error({"usage", std::move(text), {}, {}, std::move(help)}, base::Fault::usage);
 }
 
-std::unique_ptr<const driver::CompiledModel> Session::compile(driver::EngineKind engine) {
+driver::Request Session::request() {
   driver::Request request = arguments.request;
   if (request.source.paths.empty() && request.source.model.empty()) {
     fail_usage("there is no model to work on",
                "name a .mo file, or a library's class with --model");
   }
-  request.engine = engine;
+
   request.on_dump = [](const std::string& text) { fmt::print("{}", text); };
   add_modelica_path(request.source.library_path);
   for (const std::string& text : arguments.settings) {
@@ -51,10 +51,23 @@ std::unique_ptr<const driver::CompiledModel> Session::compile(driver::EngineKind
     request.input_file = sources.load(arguments.input);
   }
 
-  auto model = driver::compile(request, sources, diagnostics);
+  return request;
+}
+
+std::unique_ptr<const driver::CompiledModel> Session::compile(driver::EngineKind engine) {
+  driver::Request chosen = request();
+  chosen.engine = engine;
+  auto model = sim::compile(chosen, sources, diagnostics);
   std::fflush(stdout);
   show_new();
   return model;
+}
+
+std::optional<sim::Deployment> Session::deploy() {
+  auto deployment = sim::deploy(request(), sources, diagnostics);
+  std::fflush(stdout);
+  show_new();
+  return deployment;
 }
 
 void Session::show(const base::Diagnostic& diagnostic) const {

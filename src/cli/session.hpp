@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/arguments.hpp"
-#include "sim/simulate.hpp"
+#include "sim/deployment.hpp"
 
 namespace trimtab::cli {
 
@@ -12,6 +12,12 @@ public:
 
   /// Null after errors. Either way the messages so far are shown.
   std::unique_ptr<const driver::CompiledModel> compile(driver::EngineKind engine);
+
+  /// The controller, as `generate` and its like take it. Nothing after errors.
+  std::optional<sim::Deployment> deploy();
+
+  /// What the arguments and the environment ask for. It loads the input file.
+  driver::Request request();
 
   void show(const base::Diagnostic& diagnostic) const;
   /// Shows the `diagnostics` that have not been shown yet.
@@ -29,9 +35,5 @@ private:
 };
 
 [[noreturn]] void fail_usage(std::string text, std::string help = {});
-
-/// Each returns the exit status, or throws.
-int check(Session& session);
-int simulate(Session& session);
 
 }  // namespace trimtab::cli

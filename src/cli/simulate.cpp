@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/stopwatch.hpp"
+#include "cli/commands.hpp"
 #include "cli/session.hpp"
 #include "data/output_file.hpp"
 
@@ -164,8 +165,6 @@ private:
   std::vector<std::unique_ptr<data::ResultWriter>> writers_;
 };
 
-}  // namespace
-
 int simulate(Session& session) {
   check_outputs(session.arguments);
   const auto model = session.compile(session.arguments.request.engine);
@@ -178,6 +177,15 @@ int simulate(Session& session) {
   catch_interrupts();
   Run(session, *model).run();
   return 0;
+}
+
+}  // namespace
+
+Action declare_simulate(Options& options, Arguments& arguments) {
+  add_model_options(options, arguments);
+  add_run_options(options, arguments);
+  add_result_options(options, arguments);
+  return simulate;
 }
 
 }  // namespace trimtab::cli

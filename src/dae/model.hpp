@@ -108,6 +108,11 @@ struct External {
   /// Over the function's locals. An argument that is a whole output or protected local is written.
   std::vector<Expr> arguments;
   std::optional<LocalId> result;
+  /// Of a user's own function: C text that declares or defines it, the libraries that it needs, and
+  /// the folders in which to look for headers and libraries.
+  std::string include;
+  std::vector<std::string> libraries;
+  std::vector<std::string> folders;
 };
 
 /// A function that computes another's time derivative. It takes the inputs of the original, then
@@ -202,6 +207,15 @@ enum class Role : std::uint8_t { none, potential, flow };
 /// The side of a peripheral that faces the controller.
 enum class Border : std::uint8_t { none, into_controller, out_of_controller };
 
+/// What the user asks of a variable in fixed point.
+struct Precision {
+  /// The greatest step, as a share of the range.
+  std::optional<double> resolution;
+  std::optional<int> fraction_bits;
+  /// It is an angle: past one end of its range it comes back at the other.
+  bool wraps = false;
+};
+
 struct Variable {
   /// As results name it, such as "motor[2].flange.phi".
   std::string name;
@@ -220,6 +234,7 @@ struct Variable {
   Expr max;
   Expr nominal;
   StateSelect state_select = StateSelect::neutral;
+  Precision precision;
 
   /// The model's structure rests on this parameter's value, so it cannot be tuned.
   bool structural = false;

@@ -1,6 +1,6 @@
 trimtab_library(driver
-  PUBLIC trimtab::lower trimtab::data trimtab::modelica
-  PRIVATE trimtab::backend trimtab::externals)
+  PUBLIC trimtab::law trimtab::lower trimtab::data trimtab::modelica
+  PRIVATE trimtab::jit trimtab::externals)
 trimtab_tests(driver trimtab::driver)
 
 set_source_files_properties(own_library.cpp PROPERTIES

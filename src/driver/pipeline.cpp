@@ -20,7 +20,7 @@ namespace {
 analysis::Options analysis_for(const Timing& timing, const Request& request) {
   analysis::Options options{
       request.expand_arrays,
-      {request.controller, request.numeric != kernel::Type::f64, std::nullopt, timing.start}};
+      {request.controller, request.numeric != law::Numeric::f64, std::nullopt, timing.start}};
   if (timing.fixed_step) {
     options.controller.step = timing.fixed_step->grid.step();
     options.tangents = lower::is_implicit(timing.fixed_step->method);
@@ -30,7 +30,9 @@ analysis::Options analysis_for(const Timing& timing, const Request& request) {
 
 lower::Options lowering_for(const CompiledModel& model, const Request& request) {
   lower::Options options{.fixed_step = model.timing.fixed_step,
-                         .controller_real = request.numeric,
+                         .controller_real = request.numeric == law::Numeric::f32
+                                                ? kernel::Type::f32
+                                                : kernel::Type::f64,
                          .fused = !request.reproducible && backend::jit::host_has_fma()};
   const lower::Method of_plant =
       options.fixed_step ? options.fixed_step->method : lower::Method::rk4;
@@ -73,6 +75,9 @@ public:
     auto flat = modelica::translate(source, sources_, *externals_, diagnostics_);
     if (!flat) {
       return nullptr;
+    }
+    if (request_.edit) {
+      request_.edit(*flat);
     }
     dump("dae", [&] { return dae::print(*flat); });
     dae::verify(*flat);

@@ -8,7 +8,9 @@
 #include "driver/inputs.hpp"
 #include "driver/recording.hpp"
 #include "driver/timing.hpp"
+#include "fixed/options.hpp"
 #include "kernel/engine.hpp"
+#include "law/law.hpp"
 #include "lower/lower.hpp"
 #include "modelica/front_end.hpp"
 
@@ -25,10 +27,20 @@ struct Request {
   /// The component that is the controller, its arithmetic, and the method that discretises it. That
   /// is by default the plant's if it is a Runge-Kutta method, and otherwise rk4.
   std::string controller;
-  kernel::Type numeric = kernel::Type::f64;
+  law::Numeric numeric = law::Numeric::f64;
   std::optional<lower::Method> controller_method;
   /// Run what only one branch of a selector needs in that branch alone.
   bool conditional_evaluation = true;
+  fixed::Options fixed;
+  /// In fixed point: run the controller in f64 beside it, and record both.
+  bool compare = false;
+  /// The controller is to leave the simulator. With no other, the whole model is one.
+  bool for_target = false;
+  /// Call `sim::Observer::tick` after each step of the controller.
+  bool tapped = false;
+
+  /// Changes the flat model before anything else sees it.
+  std::function<void(dae::Model&)> edit;
 
   EngineKind engine = EngineKind::jit;
   /// The same bits on every machine: no fused multiply-add.

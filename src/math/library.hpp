@@ -6,14 +6,9 @@
 #include <vector>
 
 #include "kernel/builder.hpp"
+#include "math/function.hpp"
 
 namespace trimtab::math {
-
-// clang-format off
-enum class Function : std::uint8_t {
-  sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, exp, log, log10, pow,
-};
-// clang-format on
 
 /// Adds each function to one program when it is first called.
 class Library {
@@ -21,7 +16,7 @@ public:
   /// `fused` lets the functions use `fma`, which is faster and changes last bits.
   Library(kernel::Program& program, bool fused) : program_(&program), fused_(fused) {}
 
-  /// On f64, within 2 ULP for all arguments, with the special values of C's Annex F.
+  /// On f32 or f64, within 2 ULP for all arguments, with the special values of C's Annex F.
   kernel::Value call(kernel::Builder& builder, Function function,
                      std::vector<kernel::Value> arguments);
 

@@ -6,6 +6,7 @@
 
 #include "data/result.hpp"
 #include "driver/pipeline.hpp"
+#include "law/runner.hpp"
 
 namespace trimtab::sim {
 
@@ -17,6 +18,8 @@ struct Observer {
   std::function<void(const base::Diagnostic& warning)> warn;
   /// Is called several times a second. Returns false to interrupt the run.
   std::function<bool(double time)> go_on;
+  /// With `driver::Request::tapped`: the controller just after each of its steps.
+  std::function<void(double time, const law::View& controller)> tick;
 };
 
 struct Statistics {

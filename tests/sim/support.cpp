@@ -44,7 +44,7 @@ driver::Request request_for(const std::string& text, const Options& options,
   request.record = options.record;
   request.expand_arrays = options.expand_arrays;
   request.controller = options.controller;
-  request.numeric = options.f32 ? kernel::Type::f32 : kernel::Type::f64;
+  request.numeric = options.f32 ? law::Numeric::f32 : law::Numeric::f64;
   return request;
 }
 

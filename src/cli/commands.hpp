@@ -1,0 +1,20 @@
+// The commands, one to a file. main.cpp lists them.
+#pragma once
+
+#include <functional>
+
+namespace trimtab::cli {
+
+struct Arguments;
+class Options;
+class Session;
+
+/// Returns the exit status, or throws.
+using Action = std::function<int(Session&)>;
+
+// Each declares its options, and returns what runs it once they are parsed.
+
+Action declare_check(Options& options, Arguments& arguments);
+Action declare_simulate(Options& options, Arguments& arguments);
+
+}  // namespace trimtab::cli

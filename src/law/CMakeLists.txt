@@ -1,0 +1,1 @@
+trimtab_library(law PUBLIC trimtab::dae trimtab::kernel)
