@@ -7,7 +7,7 @@ add_executable(trimtab ${sources})
 set_target_properties(trimtab PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 set_source_files_properties(options.cpp PROPERTIES
   COMPILE_DEFINITIONS TRIMTAB_VERSION="${PROJECT_VERSION}")
-target_link_libraries(trimtab PRIVATE trimtab::sim CLI11::CLI11 nlohmann_json::nlohmann_json
+target_link_libraries(trimtab PRIVATE trimtab::deploy CLI11::CLI11 nlohmann_json::nlohmann_json
                       Threads::Threads)
 
 trimtab_tests(cli fmt::fmt nlohmann_json::nlohmann_json)

@@ -21,6 +21,10 @@ std::vector<Entry> entries() {
        "trimtab check Motor.mo --dump sorted"},
       {"simulate", declare_simulate, "Simulate a model and write its results",
        "trimtab simulate Motor.mo --stop 2 --set load=0.5 --record speed -o run.svg"},
+      {"generate", declare_generate, "Write a model's controller as C, firmware or Verilog",
+       "trimtab generate Pid.mo --target c --numeric fixed16 -o pid"},
+      {"verify", declare_verify, "Show that generated code gives the simulation's very bits",
+       "trimtab verify Pid.mo --target c --numeric f32"},
   };
 }
 

@@ -39,6 +39,9 @@ class Target {
 public:
   virtual ~Target() = default;
 
+  /// Changes what is asked of the compiler, before there is a deployment.
+  virtual void prepare(driver::Request& /*request*/) const {}
+
   /// The same deployment gives the same bytes. Throws `base::Error`, with its place, at what the
   /// target cannot do.
   [[nodiscard]] virtual std::vector<File> generate(const sim::Deployment& deployment) const = 0;

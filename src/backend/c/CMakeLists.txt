@@ -1,0 +1,2 @@
+trimtab_library(c PUBLIC trimtab::law)
+trimtab_tests(backend/c trimtab::c kernel_test_support)
