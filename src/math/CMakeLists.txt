@@ -1,2 +1,2 @@
-trimtab_library(math PUBLIC trimtab::kernel)
+trimtab_library(math PUBLIC trimtab::kernel PRIVATE mpfr)
 trimtab_tests(math trimtab::math mpfr)

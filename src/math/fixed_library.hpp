@@ -42,6 +42,9 @@ constexpr kernel::Type integer_type(int bits) {
   return bits <= 32 ? kernel::Type::i32 : kernel::Type::i64;
 }
 
+/// The method that `FixedLibrary` takes for a request.
+Method method_for(const FixedRequest& request);
+
 /// Adds a function to one program for each different request.
 class FixedLibrary {
 public:

@@ -12,6 +12,12 @@ enum class Function : std::uint8_t {
 };
 // clang-format on
 
+const char* name_of(Function function);
+
+constexpr int arity_of(Function function) {
+  return function == Function::atan2 || function == Function::pow ? 2 : 1;
+}
+
 /// How fixed point approximates a function. `automatic` takes the cheapest on a processor.
 enum class Method : std::uint8_t { automatic, polynomial, table, cordic };
 

@@ -41,7 +41,9 @@ kernel::Value Library::call(kernel::Builder& builder, Function function,
   for (std::size_t at = 0; at < arity; ++at) {
     terms.push_back({&context, arguments[at]});
   }
-  return math::call(routine, terms).value;
+  const Real result = math::call(routine, terms);
+  elementary_.emplace(added_.at(routine.name), function);
+  return result.value;
 }
 
 }  // namespace trimtab::math

@@ -20,11 +20,17 @@ public:
   kernel::Value call(kernel::Builder& builder, Function function,
                      std::vector<kernel::Value> arguments);
 
+  /// The functions that `call` has added, without their slow paths.
+  [[nodiscard]] const std::map<kernel::FunctionId, Function>& elementary() const {
+    return elementary_;
+  }
+
 private:
   kernel::Program* program_;
   bool fused_;
   /// By name, slow paths too.
   std::map<std::string, kernel::FunctionId> added_;
+  std::map<kernel::FunctionId, Function> elementary_;
 };
 
 }  // namespace trimtab::math
