@@ -25,6 +25,9 @@ std::vector<Entry> entries() {
        "trimtab generate Pid.mo --target c --numeric fixed16 -o pid"},
       {"verify", declare_verify, "Show that generated code gives the simulation's very bits",
        "trimtab verify Pid.mo --target c --numeric f32"},
+      {"emulate", declare_emulate,
+       "Run firmware in an emulator, with its link on a pseudo-terminal",
+       "trimtab emulate pid/firmware.elf --target atmega328p"},
   };
 }
 

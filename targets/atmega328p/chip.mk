@@ -1,0 +1,1 @@
+MCU = atmega328p
