@@ -89,4 +89,97 @@ inline constexpr std::array log_long{
     0x1.3b1364e71b335p-3, 0x1.11206ad84afacp-3, 0x1.de3e17469707fp-4, 0x1.eac0abc429bc5p-4,
 };
 
+/// For f32, which holds each of these exactly.
+namespace single {
+
+/// The products of the head and numbers up to 4 are exact.
+inline constexpr double pi_high = 0x1.921fb8p1;
+inline constexpr double pi_low = -0x1.5dde98p-22;
+/// pi / 2 in four parts. The products of the first three and integers below 2^12 are exact.
+/// The second is a multiple of 2^-24, so that subtracting it is exact too.
+inline constexpr double quarter_turn_first = 0x1.922p0;
+inline constexpr double quarter_turn_second = -0x1.2cp-18;
+inline constexpr double quarter_turn_third = 0x1.11p-26;
+inline constexpr double quarter_turn_rest = 0x1.68c234p-39;
+/// The product of either head and any exponent is exact.
+inline constexpr double ln2_high = 0x1.62e4p-1;
+inline constexpr double ln2_low = 0x1.7f7d1cp-20;
+inline constexpr double log10_2_high = 0x1.344p-2;
+inline constexpr double log10_2_low = 0x1.3509f8p-18;
+inline constexpr double inverse_ln10_high = 0x1.bccp-2;
+inline constexpr double inverse_ln10_low = -0x1.09d5b2p-15;
+inline constexpr double two_thirds_high = 0x1.555556p-1;
+inline constexpr double two_thirds_low = -0x1.555556p-26;
+
+/// 2 / pi in base 2^12, with two zero digits before the point.
+inline constexpr std::array two_over_pi_digits{
+    0,    0,    2607, 2435, 1764, 3652, 338,  2556, 629,
+    2001, 3923, 1245, 3085, 2914, 2393, 2364, 1081, 65,
+};
+
+/// sin r = r + r^3 P(r^2) up to pi / 4, to 27 bits.
+inline constexpr std::array sin{
+    -0x1.555544p-3,
+    0x1.1106e2p-7,
+    -0x1.992aacp-13,
+};
+
+/// cos r = 1 + r^2 P(r^2) up to pi / 4, to 32 bits.
+inline constexpr std::array cos{
+    -0x1p-1,
+    0x1.55554ap-5,
+    -0x1.6c0c26p-10,
+    0x1.99e71ap-16,
+};
+
+/// tan r = r + r^3 P(r^2) up to pi / 4, to 29 bits.
+inline constexpr std::array tan{
+    0x1.55556p-2,  0x1.110d98p-3, 0x1.badb82p-5, 0x1.5ca98cp-6,
+    0x1.63593ap-7, 0x1.36caep-14, 0x1.1f6c9ap-8,
+};
+
+/// asin r = r + r^3 P(r^2) up to 1 / 2, to 27 bits.
+inline constexpr std::array asin{
+    0x1.5555c8p-3, 0x1.330206p-4, 0x1.747b72p-5, 0x1.8c415ap-6, 0x1.5959aap-5,
+};
+
+/// atan r = r + r^3 P(r^2) up to 1 / 2, to 27 bits.
+inline constexpr std::array atan{
+    -0x1.555512p-2, 0x1.997b1ep-3, -0x1.224ba2p-3, 0x1.a01416p-4, -0x1.a43b3p-5,
+};
+
+/// sinh r = r + r^3 P(r^2) up to 1, to 25 bits.
+inline constexpr std::array sinh{
+    0x1.555598p-3,
+    0x1.10f768p-7,
+    0x1.ab3fdp-13,
+};
+
+/// tanh r = r + r^3 P(r^2) up to 5 / 8, to 27 bits.
+inline constexpr std::array tanh{
+    -0x1.555532p-2, 0x1.110704p-3, -0x1.b838ap-5, 0x1.5211c4p-6, -0x1.758facp-8,
+};
+
+/// exp r = 1 + r + r^2 P(r) within ln 2 / 2 of zero, to 28 bits.
+inline constexpr std::array exp{
+    0x1.fffffap-2, 0x1.555492p-3, 0x1.555a26p-5, 0x1.123988p-7, 0x1.694cd2p-10,
+};
+
+/// 2 atanh z = 2 z + z^3 P(z^2) up to 3 - 2 sqrt 2, to 30 bits.
+inline constexpr std::array log{
+    0x1.55557ap-1,
+    0x1.995ed6p-2,
+    0x1.31e096p-2,
+};
+
+/// 2 atanh z = 2 z + 2 z^3 / 3 + z^5 P(z^2) up to 3 - 2 sqrt 2, to 43 bits.
+inline constexpr std::array log_long{
+    0x1.999998p-2,
+    0x1.2493acp-2,
+    0x1.c644a6p-3,
+    0x1.8fedc8p-3,
+};
+
+}  // namespace single
+
 }  // namespace trimtab::math::constants

@@ -3,19 +3,26 @@
 #include "math/exponential.hpp"
 
 #include "math/constants.hpp"
+#include "math/format.hpp"
 #include "math/functions.hpp"
 
 namespace trimtab::math {
 namespace {
 
-/// For an integer n from -1022 to 1023.
+/// For the exponent of a normal number.
 Real power_of_two(Real n) {
-  return from_bits(bits_of(n + (rounder + 1023)) << 52);
+  const Format& format = format_of(n);
+  return from_bits(bits_of(n + (format.rounder + format.bias)) << format.fraction_bits);
+}
+
+/// The integer nearest to x * factor.
+Real nearest_to_product(Real x, double factor) {
+  return multiply_add(x, factor, format_of(x).rounder) - format_of(x).rounder;
 }
 
 /// x * 2^n, in two steps so that n may be twice as large.
 Real scale(Real x, Real n) {
-  const Real half = multiply_add(n, 0.5, rounder) - rounder;
+  const Real half = nearest_to_product(n, 0.5);
   return x * power_of_two(half) * power_of_two(n - half);
 }
 
@@ -31,11 +38,12 @@ struct Exponential {
 };
 
 Exponential expand(Pair x) {
-  const Real n = multiply_add(x.high, constants::inverse_ln2, rounder) - rounder;
-  const Pair r = exact_sum(multiply_add(n, -constants::ln2_high, x.high),
-                           multiply_add(n, -constants::ln2_low, x.low));
+  const Format& format = format_of(x.high);
+  const Real n = nearest_to_product(x.high, constants::inverse_ln2);
+  const Pair r =
+      exact_sum(multiply_add(n, -format.ln2_high, x.high), multiply_add(n, -format.ln2_low, x.low));
   const Real shift = multiply_add(r.low, r.high, r.low);
-  return {n, {r.high, multiply_add(r.high * r.high, polynomial(r.high, constants::exp), shift)}};
+  return {n, {r.high, multiply_add(r.high * r.high, polynomial(r.high, format.exp), shift)}};
 }
 
 Pair to_pair(Real x) {
@@ -64,6 +72,7 @@ Real exp_of_pair(Pair x) {
 }
 
 Real exp(Real x) {
+  constexpr double rounder = double_format.rounder;
   const Real shifted = multiply_add(x, constants::inverse_ln2, rounder);
   const Real n = shifted - rounder;
   const Real r = multiply_add(n, -constants::ln2_low, multiply_add(n, -constants::ln2_high, x));

@@ -5,7 +5,7 @@
 
 namespace trimtab::math {
 
-/// For |x| up to 1000, where it overflows and underflows as a double does.
+/// For |x| up to its format's `exp_limit`, through overflow and underflow.
 Real exp_of_pair(Pair x);
 
 }  // namespace trimtab::math

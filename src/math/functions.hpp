@@ -1,4 +1,4 @@
-// The bodies of the elementary functions. docs/math.md gives their methods and errors.
+// The bodies of the elementary functions in f64. docs/math.md gives their methods and errors.
 #pragma once
 
 #include "math/notation.hpp"
@@ -8,6 +8,9 @@ namespace trimtab::math {
 Real sin(Real x);
 Real cos(Real x);
 Real tan(Real x);
+Real sec(Real x);
+Real csc(Real x);
+Real cot(Real x);
 
 Real asin(Real x);
 Real acos(Real x);
@@ -21,17 +24,7 @@ Real tanh(Real x);
 
 Real log(Real x);
 Real log10(Real x);
+/// In f32 too, as the slow path.
 Real pow(Real x, Real y);
-
-/// These fit a body to `Routine::write`.
-template <Real (*Body)(Real)>
-Real with_one(std::span<const Real> parameters) {
-  return Body(parameters[0]);
-}
-
-template <Real (*Body)(Real, Real)>
-Real with_two(std::span<const Real> parameters) {
-  return Body(parameters[0], parameters[1]);
-}
 
 }  // namespace trimtab::math

@@ -13,10 +13,11 @@ namespace trimtab::math {
 /// Adds each function to one program when it is first called.
 class Library {
 public:
-  /// `fused` lets the functions use `fma`, which is faster and changes last bits.
+  /// `fused` lets the f64 functions use `fma`, which is faster and changes last bits.
   Library(kernel::Program& program, bool fused) : program_(&program), fused_(fused) {}
 
-  /// On f32 or f64, within 2 ULP for all arguments, with the special values of C's Annex F.
+  /// In the type of the arguments, f32 or f64. Within 2 ULP for all arguments, with the special
+  /// values of C's Annex F.
   kernel::Value call(kernel::Builder& builder, Function function,
                      std::vector<kernel::Value> arguments);
 

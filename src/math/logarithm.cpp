@@ -1,10 +1,11 @@
 // log, log10 and pow, from log(2^n m) = n ln 2 + 2 atanh((m - 1) / (m + 1)), with no branch.
 
-#include <bit>
+#include <cmath>
 #include <limits>
 
 #include "math/constants.hpp"
 #include "math/exponential.hpp"
+#include "math/format.hpp"
 #include "math/functions.hpp"
 
 namespace trimtab::math {
@@ -20,21 +21,23 @@ struct Decomposed {
 };
 
 Decomposed decompose(Real x) {
-  constexpr auto least = std::bit_cast<std::int64_t>(constants::sqrt_half);
-  constexpr auto one = std::bit_cast<std::int64_t>(1.0);
-  constexpr std::int64_t fraction_mask = (std::int64_t{1} << 52) - 1;
+  const Format& format = format_of(x);
+  const auto pattern = [&](double value) { return bits_of(RealOperand(value).in(x.context)); };
+  const Integer least = pattern(constants::sqrt_half);
+  const std::int64_t fraction_mask = (std::int64_t{1} << format.fraction_bits) - 1;
+  const double origin = format.rounder + format.bias;
 
   // The offset carries into the exponent from a significand of sqrt 2 upwards.
-  const Flag subnormal = x < std::numeric_limits<double>::min();
-  const Integer bits = bits_of(select(subnormal, x * 0x1p54, x)) + (one - least);
-  const Real exponent = from_bits((bits >> 52) | std::bit_cast<std::int64_t>(rounder));
-  return {exponent - select(subnormal, rounder + 1023 + 54, rounder + 1023),
+  const Flag subnormal = x < std::ldexp(2.0, -format.bias);
+  const Integer bits = bits_of(select(subnormal, x * 0x1p54, x)) + (pattern(1) - least);
+  const Real exponent = from_bits((bits >> format.fraction_bits) | pattern(format.rounder));
+  return {exponent - select(subnormal, origin + 54, origin),
           from_bits((bits & fraction_mask) + least) - 1.0};
 }
 
 Pair add_octaves(Real n, Pair logarithm) {
-  const Pair head = exact_sum(n * constants::ln2_high, logarithm.high);
-  return {head.high, head.low + multiply_add(n, constants::ln2_low, logarithm.low)};
+  const Pair head = exact_sum(n * format_of(n).ln2_high, logarithm.high);
+  return {head.high, head.low + multiply_add(n, format_of(n).ln2_low, logarithm.low)};
 }
 
 /// To about 54 bits, for positive finite x.
@@ -46,15 +49,16 @@ Pair short_log(Real x) {
   return add_octaves(n, {f, z * multiply_add(square, polynomial(square, constants::log), -f)});
 }
 
-/// To about 64 bits, since pow magnifies the error up to 745 times.
+/// To about 11 more bits than the format has, since pow magnifies the error up to 745 times.
 Pair long_log(Real x) {
+  const Format& format = format_of(x);
   const auto [n, f] = decompose(x);
   const Pair z = Pair{f, RealOperand(0.0).in(x.context)} / exact_sum(2.0, f);
   const Pair square = z * z;
 
-  const Real series = multiply_add(rounded(square), polynomial(square.high, constants::log_long),
-                                   constants::two_thirds_low);
-  const Pair tail = square * z * exact_sum(constants::two_thirds_high, series);
+  const Real series = multiply_add(rounded(square), polynomial(square.high, format.log_long),
+                                   format.two_thirds_low);
+  const Pair tail = square * z * exact_sum(format.two_thirds_high, series);
   const Pair head = exact_sum(2.0 * z.high, tail.high);
   return normalised(add_octaves(n, {head.high, head.low + multiply_add(z.low, 2.0, tail.low)}));
 }
@@ -75,7 +79,7 @@ Real positive_power(Real x, Real y) {
   const Pair product = exact_product(exponent, logarithm.high);
   const Real usual =
       exp_of_pair({product.high, multiply_add(exponent, logarithm.low, product.low)});
-  return select(abs(estimate) < 1000.0, usual, at_least(estimate * infinity, 0));
+  return select(abs(estimate) < format_of(x).exp_limit, usual, at_least(estimate * infinity, 0));
 }
 
 }  // namespace

@@ -1,10 +1,11 @@
 #include "math/notation.hpp"
 
+#include "kernel/scalar.hpp"
+
 namespace trimtab::math {
 namespace {
 
 using kernel::Op;
-using kernel::Type;
 
 template <class Native>
 Term<Native> unary(Op op, Term<Native> x) {
@@ -17,20 +18,46 @@ Term<Result> binary(Op op, Operand<Native> a, Operand<Native> b) {
   return {context, context->builder->compute(op, {a.in(context).value, b.in(context).value})};
 }
 
-kernel::FunctionId add_routine(const Context& caller, const Routine& routine, std::size_t arity) {
-  kernel::Builder builder(caller.builder->program(), std::string("math_") + routine.name);
+std::vector<kernel::Value> values_of(const Reals& terms) {
+  std::vector<kernel::Value> values;
+  for (const Real& term : terms) {
+    values.push_back(term.value);
+  }
+  return values;
+}
+
+Reals terms_of(const Context* context, const std::vector<kernel::Value>& values) {
+  Reals terms;
+  for (const kernel::Value value : values) {
+    terms.push_back({context, value});
+  }
+  return terms;
+}
+
+kernel::FunctionId add_routine(const Context& caller, const std::string& name,
+                               const Routine& routine, std::size_t arity) {
+  kernel::Builder builder(caller.builder->program(), name);
   builder.function().exact = true;
   builder.function().cold = routine.cold;
 
-  const Context context{&builder, caller.fused, caller.added};
-  std::vector<Real> parameters;
+  Context context = caller;
+  context.builder = &builder;
+  Reals parameters;
   while (parameters.size() < arity) {
-    parameters.push_back({&context, builder.parameter(Type::f64)});
+    parameters.push_back({&context, builder.parameter(context.real)});
   }
-  return builder.finish({routine.write(parameters).value});
+  return builder.finish(values_of(routine.write(parameters)));
 }
 
 }  // namespace
+
+kernel::Value Context::literal(double value) const {
+  return builder->constant(real, kernel::float_bits(real, value));
+}
+
+kernel::Value Context::literal(std::int64_t value) const {
+  return builder->constant(integer(), static_cast<kernel::Bits>(value));
+}
 
 Real operator-(Real x) {
   return unary(Op::negate, x);
@@ -133,6 +160,14 @@ Integer operator>>(Integer a, IntegerOperand count) {
   return binary<std::int64_t>(Op::shift_right_logical, a, count);
 }
 
+Integer shift_with_sign(Integer a, IntegerOperand count) {
+  return binary<std::int64_t>(Op::shift_right, a, count);
+}
+
+Flag is_below(Integer a, IntegerOperand b) {
+  return binary<std::int64_t, bool>(Op::less, a, b);
+}
+
 Flag is_odd(Integer a) {
   return binary<std::int64_t, bool>(Op::not_equal, a & 1, 0);
 }
@@ -156,19 +191,19 @@ Real select(Flag condition, RealOperand then, RealOperand otherwise) {
 }
 
 Integer bits_of(Real x) {
-  return {x.context, x.context->builder->bit_cast(x.value, Type::i64)};
+  return {x.context, x.context->builder->bit_cast(x.value, x.context->integer())};
 }
 
 Real from_bits(Integer bits) {
-  return {bits.context, bits.context->builder->bit_cast(bits.value, Type::f64)};
+  return {bits.context, bits.context->builder->bit_cast(bits.value, bits.context->real)};
 }
 
 Real to_real(Integer a) {
-  return {a.context, a.context->builder->convert(a.value, Type::f64)};
+  return {a.context, a.context->builder->convert(a.value, a.context->real)};
 }
 
 Real flip_sign(Real x, Integer sign) {
-  return from_bits(bits_of(x) ^ (sign & INT64_MIN));
+  return from_bits(bits_of(x) ^ (sign & (x.context->is_single() ? INT32_MIN : INT64_MIN)));
 }
 
 Real estrin(Real x, std::span<const double> coefficients) {
@@ -193,20 +228,53 @@ Real polynomial(Real x, std::span<const double> coefficients) {
   return multiply_add(x, estrin(x, coefficients.subspan(1)), coefficients.front());
 }
 
-Real call(const Routine& routine, const std::vector<Real>& arguments) {
-  const Context* context = arguments.front().context;
-  if (!context->added->contains(routine.name)) {
-    context->added->emplace(routine.name, add_routine(*context, routine, arguments.size()));
-  }
-
-  std::vector<kernel::Value> values;
-  for (const Real& argument : arguments) {
-    values.push_back(argument.value);
-  }
-  return {context, context->builder->call(context->added->at(routine.name), values).front()};
+Real horner(Real x, std::span<const double> coefficients) {
+  const Real first = RealOperand(coefficients.front()).in(x.context);
+  return coefficients.size() == 1 ? first : horner(x, coefficients.subspan(1)) * x + first;
 }
 
-Real fast_or_slow(Flag valid, Real fast, const Routine& slow, const std::vector<Real>& arguments) {
+Real branch(Flag condition, const std::function<Real()>& then,
+            const std::function<Real()>& otherwise) {
+  return branch(condition, [&] { return Reals{then()}; }, [&] { return Reals{otherwise()}; })[0];
+}
+
+Reals branch(Flag condition, const std::function<Reals()>& then,
+             const std::function<Reals()>& otherwise) {
+  kernel::Builder& builder = *condition.context->builder;
+  if (const auto holds = builder.known(condition.value)) {
+    return *holds != 0 ? then() : otherwise();
+  }
+
+  Reals first;
+  Reals second;
+  builder.when(condition.value, [&] { first = then(); }, [&] { second = otherwise(); });
+
+  auto& statement = std::get<kernel::If>(builder.function().body.back().kind);
+  statement.then_yields = values_of(first);
+  statement.otherwise_yields = values_of(second);
+  while (statement.results.size() < first.size()) {
+    statement.results.push_back(builder.function().add(condition.context->real));
+  }
+  return terms_of(condition.context, statement.results);
+}
+
+kernel::FunctionId function_for(const Routine& routine, const Reals& arguments) {
+  const Context& context = *arguments.front().context;
+  const std::string name =
+      std::string("math_") + routine.name + (context.is_single() ? "_f32" : "");
+  if (!context.added->contains(name)) {
+    context.added->emplace(name, add_routine(context, name, routine, arguments.size()));
+  }
+  return context.added->at(name);
+}
+
+Reals results_of(const Routine& routine, const Reals& arguments) {
+  const Context* context = arguments.front().context;
+  const kernel::FunctionId function = function_for(routine, arguments);
+  return terms_of(context, context->builder->call(function, values_of(arguments)));
+}
+
+Real fast_or_slow(Flag valid, Real fast, const Routine& slow, const Reals& arguments) {
   const auto take_slow = [&] { return call(slow, arguments).value; };
   const auto take_fast = [&] { return fast.value; };
   return {fast.context, fast.context->builder->choose((!valid).value, take_slow, take_fast)};

@@ -12,11 +12,20 @@ namespace trimtab::math {
 /// Where statements go.
 struct Context {
   kernel::Builder* builder = nullptr;
+  /// Of each `Real`, f64 or f32. An `Integer` is as wide.
+  kernel::Type real = kernel::Type::f64;
   bool fused = false;
   std::map<std::string, kernel::FunctionId>* added = nullptr;
+
+  [[nodiscard]] bool is_single() const { return real == kernel::Type::f32; }
+  [[nodiscard]] kernel::Type integer() const {
+    return is_single() ? kernel::Type::i32 : kernel::Type::i64;
+  }
+  [[nodiscard]] kernel::Value literal(double value) const;
+  [[nodiscard]] kernel::Value literal(std::int64_t value) const;
 };
 
-/// A kernel value that holds a `Native` when the program runs.
+/// A kernel value whose literals are written as `Native`.
 template <class Native>
 struct Term {
   const Context* context = nullptr;
@@ -35,14 +44,7 @@ public:
   Operand(Native literal) : literal_(literal) {}
 
   [[nodiscard]] Term<Native> in(const Context* context) const {
-    if (term_.context != nullptr) {
-      return term_;
-    }
-    if constexpr (std::is_same_v<Native, double>) {
-      return {context, context->builder->f64(literal_)};
-    } else {
-      return {context, context->builder->i64(literal_)};
-    }
+    return term_.context != nullptr ? term_ : Term<Native>{context, context->literal(literal_)};
   }
   [[nodiscard]] const Context* context() const { return term_.context; }
 
@@ -82,7 +84,9 @@ Integer operator^(Integer a, IntegerOperand b);
 Integer operator<<(Integer a, IntegerOperand count);
 /// Shifts in zeros.
 Integer operator>>(Integer a, IntegerOperand count);
+Integer shift_with_sign(Integer a, IntegerOperand count);
 Flag is_odd(Integer a);
+Flag is_below(Integer a, IntegerOperand b);
 
 Flag operator!(Flag a);
 Flag operator&(Flag a, Flag b);
@@ -95,25 +99,49 @@ Real to_real(Integer a);
 /// Changes the sign of `x` if the top bit of `sign` is set.
 Real flip_sign(Real x, Integer sign);
 
-/// Adding this to a number below 2^51 rounds it to an integer, which the sum's low bits then hold.
-constexpr double rounder = 0x1.8p52;
-
 /// A polynomial by Estrin's scheme, which keeps the chain of dependent operations short.
 Real estrin(Real x, std::span<const double> coefficients);
 /// The same, but the lowest coefficient is added last, so only one rounding is of the sum's size.
 Real polynomial(Real x, std::span<const double> coefficients);
+/// By Horner's rule, which takes the fewest operations.
+Real horner(Real x, std::span<const double> coefficients);
 
-/// A kernel function from f64 values to one.
+using Reals = std::vector<Real>;
+
+/// Runs only one side.
+Real branch(Flag condition, const std::function<Real()>& then,
+            const std::function<Real()>& otherwise);
+Reals branch(Flag condition, const std::function<Reals()>& then,
+             const std::function<Reals()>& otherwise);
+
+/// A kernel function of reals.
 struct Routine {
   const char* name = nullptr;
-  Real (*write)(std::span<const Real> parameters) = nullptr;
+  Reals (*write)(std::span<const Real> parameters) = nullptr;
   bool cold = false;
 };
 
-/// Adds the routine to the program if this is its first call.
-Real call(const Routine& routine, const std::vector<Real>& arguments);
+/// Adds the routine to the program if it is not there yet.
+kernel::FunctionId function_for(const Routine& routine, const Reals& arguments);
+Reals results_of(const Routine& routine, const Reals& arguments);
+
+/// Of a routine with one result.
+inline Real call(const Routine& routine, const Reals& arguments) {
+  return results_of(routine, arguments).front();
+}
 
 /// `fast` where it is `valid`, and otherwise the result of calling `slow`.
-Real fast_or_slow(Flag valid, Real fast, const Routine& slow, const std::vector<Real>& arguments);
+Real fast_or_slow(Flag valid, Real fast, const Routine& slow, const Reals& arguments);
+
+/// These fit a body to `Routine::write`.
+template <Real (*Body)(Real)>
+Reals with_one(std::span<const Real> parameters) {
+  return {Body(parameters[0])};
+}
+
+template <Real (*Body)(Real, Real)>
+Reals with_two(std::span<const Real> parameters) {
+  return {Body(parameters[0], parameters[1])};
+}
 
 }  // namespace trimtab::math

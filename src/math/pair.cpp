@@ -3,9 +3,9 @@
 namespace trimtab::math {
 namespace {
 
-/// Veltkamp's split into two halves of 26 bits.
+/// Veltkamp's split into two halves of 26 bits, or of 12.
 Pair split(Real x) {
-  const Real scaled = x * (0x1p27 + 1);
+  const Real scaled = x * ((x.context->is_single() ? 0x1p12 : 0x1p27) + 1);
   const Real high = scaled - (scaled - x);
   return {high, x - high};
 }

@@ -1,4 +1,4 @@
-// Arithmetic on unevaluated sums of two doubles, after Dekker (1971).
+// Arithmetic on unevaluated sums of two floats, after Dekker (1971).
 #pragma once
 
 #include "math/notation.hpp"

@@ -12,7 +12,7 @@ struct Angle {
   Pair rest;
 };
 
-/// For `x` of at least 1 / 2. The rest is NaN if `x` is not finite.
+/// For `x` of at least 1 / 2, or 2 in f32. The rest is NaN if `x` is not finite.
 Angle reduce_exactly(Real x);
 
 }  // namespace trimtab::math

@@ -1,12 +1,15 @@
-// sin, cos and tan. Each subtracts a multiple of pi or pi / 2 in the manner of Cody and Waite, and
-// leaves to a slow path the arguments for which that cancels too many digits.
+// sin, cos, tan and their reciprocals. Each subtracts a multiple of pi or pi / 2 in the manner of
+// Cody and Waite, and leaves to a slow path the arguments for which that cancels too many digits.
 
 #include "math/constants.hpp"
+#include "math/format.hpp"
 #include "math/functions.hpp"
 #include "math/payne_hanek.hpp"
 
 namespace trimtab::math {
 namespace {
+
+constexpr double rounder = double_format.rounder;
 
 /// x - n * `pi_high`, where n is a multiple of 1 / 2 near x / pi.
 Real subtract_pi_high(Real x, Real n) {
@@ -72,6 +75,43 @@ Real slow_tan(Real x) {
   return flip_sign(tan_of(reduce_exactly(abs(x))), bits_of(x));
 }
 
+/// The sine, not yet rounded.
+Pair sine_pair(Angle angle) {
+  const Pair size =
+      normalised(select(is_odd(angle.quarters), narrow_cos(angle.rest), narrow_sin(angle.rest)));
+  return {flip_sign(size.high, angle.quarters << 62), flip_sign(size.low, angle.quarters << 62)};
+}
+
+Real csc_of(Angle angle) {
+  return rounded(pair_constant(angle.quarters.context, 1, 0) / sine_pair(angle));
+}
+
+Real sec_of(Angle angle) {
+  return csc_of({angle.quarters + 1, angle.rest});
+}
+
+Real cot_of(Angle angle) {
+  return -tan_of({angle.quarters + 1, angle.rest});
+}
+
+template <Real (*Of)(Angle)>
+Real slowly(Real x) {
+  return Of(reduce_exactly(x));
+}
+
+/// For x of at least 0.
+template <Real (*Of)(Angle)>
+Real reduce_for(Real x, const char* slow_name) {
+  const Angle angle = reduce_quickly(x);
+  return fast_or_slow(is_well_reduced(x, rounded(angle.rest)), Of(angle),
+                      {slow_name, with_one<slowly<Of>>, true}, {x});
+}
+
+/// An odd function that is 1 / x near zero, where a quotient of pairs would overflow.
+Real with_pole_at_zero(Real x, Real of_size) {
+  return select(abs(x) < 0x1p-30, 1.0 / x, flip_sign(of_size, bits_of(x)));
+}
+
 constexpr Routine sin_slow_path{"sin_slow", with_one<slow_sin>, true};
 constexpr Routine cos_slow_path{"cos_slow", with_one<slow_cos>, true};
 constexpr Routine tan_slow_path{"tan_slow", with_one<slow_tan>, true};
@@ -115,6 +155,18 @@ Real tan(Real x) {
   const Angle angle = reduce_quickly(abs(x));
   const Real fast = flip_sign(tan_of(angle), bits_of(x));
   return fast_or_slow(is_well_reduced(x, rounded(angle.rest)), fast, tan_slow_path, {x});
+}
+
+Real sec(Real x) {
+  return reduce_for<sec_of>(abs(x), "sec_slow");
+}
+
+Real csc(Real x) {
+  return with_pole_at_zero(x, reduce_for<csc_of>(abs(x), "csc_slow"));
+}
+
+Real cot(Real x) {
+  return with_pole_at_zero(x, reduce_for<cot_of>(abs(x), "cot_slow"));
 }
 
 }  // namespace trimtab::math

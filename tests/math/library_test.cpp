@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 #include <mpfr.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cfloat>
@@ -19,20 +20,48 @@ namespace {
 
 using std::numbers::pi;
 
+enum class Form : std::uint8_t { unfused, fused, single };
+
+/// The nearest number that the form has.
+double narrow(double x, Form form) {
+  return form == Form::single ? static_cast<float>(x) : x;
+}
+
+double next_after(double x, double towards, Form form) {
+  return form == Form::single ? std::nextafterf(x, towards) : std::nextafter(x, towards);
+}
+
+struct Limits {
+  int digits;
+  /// The exponents of the least number, and of the first that is too large.
+  int lowest;
+  int highest;
+  double least_normal;
+  double most;
+};
+
+Limits limits_of(Form form) {
+  return form == Form::single ? Limits{24, -149, 128, FLT_MIN, FLT_MAX}
+                              : Limits{53, -1074, 1024, DBL_MIN, DBL_MAX};
+}
+
 /// One function of the library, run by the interpreter.
 class Compiled : kernel::Host {
 public:
-  Compiled(Function function, bool fused) {
+  Compiled(Function function, Form form) {
     kernel::Program program;
     const kernel::BufferId cells = program.add({.name = "cells", .size = 2});
     kernel::Builder builder(program, "main");
     builder.function().entry = true;
 
-    std::vector arguments{builder.load(cells)};
-    if (function == Function::atan2 || function == Function::pow) {
-      arguments.push_back(builder.load(cells, builder.i64(1)));
+    const kernel::Type type = form == Form::single ? kernel::Type::f32 : kernel::Type::f64;
+    std::vector<kernel::Value> arguments;
+    for (int at = 0; at < arity_of(function); ++at) {
+      arguments.push_back(builder.convert(builder.load(cells, builder.i64(at)), type));
     }
-    builder.store(cells, Library(program, fused).call(builder, function, arguments));
+    Library library(program, form == Form::fused);
+    builder.store(cells,
+                  builder.convert(library.call(builder, function, arguments), kernel::Type::f64));
     entry_ = builder.finish();
 
     kernel::verify(program);
@@ -69,15 +98,15 @@ int of_first(mpfr_ptr result, mpfr_srcptr x, mpfr_srcptr /*y*/, mpfr_rnd_t round
 
 /// In units in the last place. A result that should be NaN, infinite or exactly zero must be just
 /// that, and every result must have the right sign.
-double error_of(double result, Oracle oracle, double x, double y) {
+double error_of(double result, Oracle oracle, double x, double y, Form form) {
   MPFR_DECL_INIT(exact, 100);
   MPFR_DECL_INIT(first, 53);
   MPFR_DECL_INIT(second, 53);
-  mpfr_set_d(first, x, MPFR_RNDN);
-  mpfr_set_d(second, y, MPFR_RNDN);
+  mpfr_set_d(first, narrow(x, form), MPFR_RNDN);
+  mpfr_set_d(second, narrow(y, form), MPFR_RNDN);
   oracle(exact, first, second, MPFR_RNDN);
 
-  const double nearest = mpfr_get_d(exact, MPFR_RNDN);
+  const double nearest = narrow(mpfr_get_d(exact, MPFR_RNDN), form);
   if (std::isnan(nearest) || std::isnan(result)) {
     return std::isnan(nearest) == std::isnan(result) ? 0 : HUGE_VAL;
   }
@@ -88,7 +117,8 @@ double error_of(double result, Oracle oracle, double x, double y) {
     return result == nearest ? 0 : HUGE_VAL;
   }
 
-  const long last_place = std::max<long>(mpfr_get_exp(exact) - 53, -1074);
+  const Limits limits = limits_of(form);
+  const long last_place = std::max<long>(mpfr_get_exp(exact) - limits.digits, limits.lowest);
   mpfr_sub_d(exact, exact, result, MPFR_RNDN);
   mpfr_mul_2si(exact, exact, -last_place, MPFR_RNDN);
   return std::abs(mpfr_get_d(exact, MPFR_RNDN));
@@ -96,6 +126,10 @@ double error_of(double result, Oracle oracle, double x, double y) {
 
 class Random {
 public:
+  explicit Random(Form form) : limits(limits_of(form)) {}
+
+  Limits limits;
+
   double between(double low, double high) {
     return std::lerp(low, high, std::ldexp(static_cast<double>(engine_()), -64));
   }
@@ -104,8 +138,12 @@ public:
     const double size = std::ldexp(between(1, 2), static_cast<int>(std::floor(between(low, high))));
     return engine_() % 2 == 0 ? size : -size;
   }
-  double any() { return std::bit_cast<double>(engine_()); }
-  double near(double x) { return x * (1 + sized(-54, -3)); }
+  double any() {
+    const std::uint64_t bits = engine_();
+    return limits.digits == 24 ? std::bit_cast<float>(static_cast<std::uint32_t>(bits))
+                               : std::bit_cast<double>(bits);
+  }
+  double near(double x) { return x * (1 + sized(-limits.digits - 1, -3)); }
 
 private:
   std::mt19937_64 engine_{1};
@@ -127,7 +165,7 @@ Samples sines(Random& random) {
 }
 
 Samples slopes(Random& random) {
-  const double x = random.sized(-1074, 1024);
+  const double x = random.sized(random.limits.lowest, random.limits.highest);
   return {{random.between(-3, 3), random.between(-3, 3)},
           {random.sized(-30, 60), random.sized(-30, 60)},
           {random.near(0.5), random.near(1)},
@@ -135,44 +173,56 @@ Samples slopes(Random& random) {
 }
 
 Samples exponents(Random& random) {
-  return {{random.between(-2, 2)},      {random.between(-25, 25)},  {random.between(-750, 750)},
-          {random.between(-746, -707)}, {random.between(707, 711)}, {random.sized(-60, 0)}};
+  const double top = std::log(random.limits.most);
+  return {{random.between(-2, 2)},
+          {random.between(-25, 25)},
+          {random.between(-top - 40, top + 40)},
+          {random.between(-top - 37, -top + 3)},
+          {random.between(top - 3, top + 1.5)},
+          {random.sized(-60, 0)}};
 }
 
 Samples positives(Random& random) {
   return {{random.between(0.5, 2)},
           {random.near(1)},
           {random.between(0, 100)},
-          {std::abs(random.sized(-1074, -1020))}};
+          {std::abs(random.sized(random.limits.lowest, random.limits.lowest + 54))}};
 }
 
 Samples powers(Random& random) {
+  const double top = std::log(random.limits.most);
   Samples samples{{random.between(0, 10), random.between(-10, 10)},
+                  {random.between(0.3, 3), random.between(-17, 17)},
                   {random.between(-10, 0), std::round(random.between(-300, 300))}};
   for (const double x : {random.near(1), random.between(0.7, 1.42), std::abs(random.any())}) {
-    samples.push_back({x, random.between(-746, 711) / std::log(x)});
+    samples.push_back({x, random.between(-top - 37, top + 1.5) / std::log(x)});
   }
   return samples;
 }
 
 /// With both signs and both neighbours.
-std::vector<double> edges() {
+std::vector<double> edges(Form form) {
+  const Limits limits = limits_of(form);
   std::vector<double> values{NAN};
-  for (const double edge : {0.0, DBL_MIN, 0.5, 1.0, 2.0, 3.0, pi / 2, 0x1p53, DBL_MAX, HUGE_VAL}) {
-    for (const double value : {std::nextafter(edge, 0), edge, std::nextafter(edge, HUGE_VAL)}) {
+  for (const double edge : {0.0, limits.least_normal, 0.5, 1.0, 2.0, 3.0, pi / 2,
+                            std::ldexp(1, limits.digits), limits.most, HUGE_VAL}) {
+    for (const double value : {next_after(edge, 0, form), edge, next_after(edge, HUGE_VAL, form)}) {
       values.insert(values.end(), {value, -value});
     }
   }
   return values;
 }
 
-/// Where exp and cosh overflow or underflow, and doubles very near to a multiple of pi / 2.
-std::vector<double> hard_cases() {
-  const double overflow = std::log(DBL_MAX);
+/// Where exp and cosh overflow or underflow, and numbers very near to a multiple of pi / 2.
+std::vector<double> hard_cases(Form form) {
+  const Limits limits = limits_of(form);
+  const double overflow = std::log(limits.most);
   return {overflow,
           overflow + std::numbers::ln2,
-          std::log(DBL_MIN),
-          std::log(DBL_TRUE_MIN),
+          std::log(limits.least_normal),
+          limits.lowest * std::numbers::ln2,
+          161 * pi / 2,
+          std::ldexp(16367173.0, 72),
           708,
           29 * pi / 2,
           pi,
@@ -202,23 +252,27 @@ const std::vector<Subject> subjects{
     {"log", Function::log, of_first<mpfr_log>, positives},
     {"log10", Function::log10, of_first<mpfr_log10>, positives},
     {"pow", Function::pow, mpfr_pow, powers},
+    {"sec", Function::sec, of_first<mpfr_sec>, angles},
+    {"csc", Function::csc, of_first<mpfr_csc>, angles},
+    {"cot", Function::cot, of_first<mpfr_cot>, angles},
+    {"sqrt", Function::sqrt, of_first<mpfr_sqrt>, positives},
 };
 
-/// The parameter is `fused`.
-class Math : public testing::TestWithParam<bool> {};
+class Math : public testing::TestWithParam<Form> {};
 
 TEST_P(Math, IsWithinTwoUlpOnSamples) {
   const char* setting = std::getenv("TRIMTAB_MATH_SAMPLES");
   const int count = setting != nullptr ? std::stoi(setting) : 1000;
   for (const Subject& subject : subjects) {
     Compiled compiled(subject.function, GetParam());
-    Random random;
+    Random random(GetParam());
     std::pair<double, Arguments> worst;
     for (int round = 0; round < count; ++round) {
       Samples samples = subject.sample(random);
       samples.push_back({random.any(), random.any()});
       for (const auto [x, y] : samples) {
-        worst = std::max(worst, {error_of(compiled(x, y), subject.oracle, x, y), {x, y}});
+        worst =
+            std::max(worst, {error_of(compiled(x, y), subject.oracle, x, y, GetParam()), {x, y}});
       }
     }
 
@@ -232,13 +286,14 @@ TEST_P(Math, IsWithinTwoUlpOnSamples) {
 
 TEST_P(Math, IsRightAtEdgesAndSpecialValues) {
   Samples cases;
-  for (const double x : edges()) {
-    for (const double y : edges()) {
+  for (const double x : edges(GetParam())) {
+    for (const double y : edges(GetParam())) {
       cases.push_back({x, y});
     }
   }
-  for (const double hard : hard_cases()) {
-    for (const double x : {std::nextafter(hard, 0), hard, std::nextafter(hard, 2 * hard), -hard}) {
+  for (const double hard : hard_cases(GetParam())) {
+    for (const double x :
+         {next_after(hard, 0, GetParam()), hard, next_after(hard, 2 * hard, GetParam()), -hard}) {
       cases.push_back({x, 1});
     }
   }
@@ -246,13 +301,17 @@ TEST_P(Math, IsRightAtEdgesAndSpecialValues) {
   for (const Subject& subject : subjects) {
     Compiled compiled(subject.function, GetParam());
     for (const auto [x, y] : cases) {
-      ASSERT_LT(error_of(compiled(x, y), subject.oracle, x, y), 2)
+      if (arity_of(subject.function) == 1 && y != 1) {
+        continue;
+      }
+      ASSERT_LT(error_of(compiled(x, y), subject.oracle, x, y, GetParam()), 2)
           << subject.name << std::hexfloat << "(" << x << ", " << y << ") = " << compiled(x, y);
     }
   }
 }
 
 TEST_P(Math, GivesFamiliarValuesExactly) {
+  const Limits limits = limits_of(GetParam());
   for (const auto& [function, x, y, expected] :
        std::vector<std::tuple<Function, double, double, double>>{
            {Function::sin, pi / 2, 0, 1},
@@ -272,30 +331,34 @@ TEST_P(Math, GivesFamiliarValuesExactly) {
            {Function::tanh, 30, 0, 1},
            {Function::exp, 0, 0, 1},
            {Function::exp, 1, 0, std::numbers::e},
+           {Function::log, 1, 0, 0},
            {Function::log, std::numbers::e, 0, 1},
            {Function::log, 2, 0, std::numbers::ln2},
-           {Function::pow, 2, -1074, DBL_TRUE_MIN},
-           {Function::pow, 2, 1023, 0x1p1023},
-           {Function::pow, DBL_MAX, 1, DBL_MAX},
+           {Function::pow, 2, limits.lowest, std::ldexp(1, limits.lowest)},
+           {Function::pow, 2, limits.highest - 1, std::ldexp(1, limits.highest - 1)},
+           {Function::pow, limits.most, 1, limits.most},
            {Function::pow, -1, HUGE_VAL, 1},
            {Function::pow, 81, 0.25, 3}}) {
-    EXPECT_EQ(Compiled(function, GetParam())(x, y), expected)
+    EXPECT_EQ(Compiled(function, GetParam())(x, y), narrow(expected, GetParam()))
         << subjects[kernel::index_of(function)].name << " of " << x;
   }
 }
 
 TEST_P(Math, GivesWholePowersAndTheirLogarithmsExactly) {
+  const double whole = std::ldexp(1, limits_of(GetParam()).digits);
   Compiled power(Function::pow, GetParam());
   for (int base = 2; base < 200; ++base) {
     double expected = 1;
-    for (int exponent = 0; std::abs(expected) < 0x1p53; ++exponent, expected *= -base) {
+    for (int exponent = 0; std::abs(expected) < whole; ++exponent, expected *= -base) {
       ASSERT_EQ(power(-base, exponent), expected) << -base << " ^ " << exponent;
+      ASSERT_EQ(power(base, exponent), std::abs(expected)) << base << " ^ " << exponent;
     }
     ASSERT_EQ(power(base * base, 0.5), base);
   }
 
   Compiled logarithm(Function::log10, GetParam());
-  for (int exponent = -307; exponent <= 308; ++exponent) {
+  const int top = static_cast<int>(std::log10(limits_of(GetParam()).most));
+  for (int exponent = 1 - top; exponent <= top; ++exponent) {
     ASSERT_EQ(logarithm(std::stod("1e" + std::to_string(exponent))), exponent);
   }
 }
@@ -305,9 +368,9 @@ TEST_P(Math, StaysInsideItsRange) {
   Compiled cosine(Function::cos, GetParam());
   Compiled hyperbolic_cosine(Function::cosh, GetParam());
   Compiled hyperbolic_tangent(Function::tanh, GetParam());
-  Random random;
+  Random random(GetParam());
   for (int round = 0; round < 5000; ++round) {
-    const double small = random.sized(-54, -25);
+    const double small = random.sized(-random.limits.digits - 1, 1 - random.limits.digits / 2);
     ASSERT_LE(sine(pi / 2 + small), 1);
     ASSERT_LE(cosine(small), 1);
     ASSERT_GE(hyperbolic_cosine(small), 1);
@@ -315,8 +378,32 @@ TEST_P(Math, StaysInsideItsRange) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Forms, Math, testing::Bool(),
-                         [](const auto& form) { return form.param ? "fused" : "unfused"; });
+std::string name_of_form(const testing::TestParamInfo<Form>& form) {
+  return std::array{"unfused", "fused", "single"}.at(form.index);
+}
+
+INSTANTIATE_TEST_SUITE_P(Forms, Math, testing::Values(Form::unfused, Form::fused, Form::single),
+                         name_of_form);
+
+TEST(Library, KeepsToSinglePrecision) {
+  kernel::Program program;
+  Library library(program, true);
+  kernel::Builder builder(program, "main");
+  const kernel::Value x = builder.parameter(kernel::Type::f32);
+  for (const Subject& subject : subjects) {
+    library.call(builder, subject.function, std::vector(arity_of(subject.function), x));
+  }
+
+  ASSERT_EQ(library.elementary().size(), subjects.size());
+  for (const auto& [id, function] : library.elementary()) {
+    EXPECT_EQ(program[id].name, std::string("math_") + name_of(function) + "_f32");
+  }
+  for (const kernel::Function& function : program.functions) {
+    EXPECT_EQ(std::ranges::count(function.values, kernel::Type::f64), 0) << function.name;
+    EXPECT_TRUE(function.cold || std::ranges::count(function.values, kernel::Type::i64) == 0);
+  }
+  EXPECT_EQ(kernel::print(program).find("fma"), std::string::npos);
+}
 
 TEST(Library, AddsEachFunctionOnceAndFusesOnlyOnRequest) {
   for (const bool fused : {false, true}) {
