@@ -72,8 +72,13 @@ struct CompiledModel {
   double compile_seconds = 0;
 };
 
-/// Null if it reported errors. A later stage throws `base::Error` at its first.
+/// Null if it reported errors. A later stage throws `base::Error` at its first. If fixed point is
+/// asked for, the controller is still in f64, and all its variables are watched.
 std::unique_ptr<const CompiledModel> compile(const Request& request, base::Sources& sources,
                                              base::Diagnostics& diagnostics);
+
+/// A model that `compile` gave for this request, with this law in the place of its own.
+std::unique_ptr<const CompiledModel> with_fixed_law(const CompiledModel& reference,
+                                                    const Request& request, law::Law law);
 
 }  // namespace trimtab::driver

@@ -34,7 +34,7 @@ std::string element_name(const Variable& variable, std::int64_t element) {
   }
 
   // The subscripts of der(x) stand inside its brackets.
-  const bool is_wrapped = variable.name.starts_with("der(") || variable.name.starts_with("pre(");
+  const bool is_wrapped = variable.name.ends_with(')');
   const std::size_t end = is_wrapped ? variable.name.find_last_not_of(')') + 1 : std::string::npos;
   return fmt::format("{}[{}]{}", variable.name.substr(0, end), subscripts,
                      is_wrapped ? variable.name.substr(end) : "");

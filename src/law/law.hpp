@@ -120,8 +120,9 @@ struct Task {
 struct Saturations {
   /// An i32 for `foreground`, then one for each task. A count stays at its largest value.
   kernel::BufferId counts{};
-  /// An i16 for each: one more than the position in `Law::variables` of the last to saturate.
+  /// An i16 for each: one more than the position in `names` of the last variable to saturate.
   kernel::BufferId last{};
+  std::vector<std::pair<std::string, base::Span>> names;
 };
 
 /// What a `kernel::HostCall` stands for.
@@ -152,6 +153,8 @@ struct Law {
   /// The time of the first step, and between steps.
   double start = 0;
   double period = 0;
+  /// A hash of its code in floating point. Settings that only tune parameters leave it the same.
+  std::uint64_t form = 0;
 
   /// Its instance buffers are those of `variables`, `tasks` and `saturations`. A `Note` stands
   /// before the code of each equation. It is not optimised, so each variable is still stored.

@@ -58,13 +58,13 @@ std::int64_t View::saturations() const {
   return total;
 }
 
-const Variable* View::last_saturated() const {
+std::optional<std::size_t> View::last_saturated() const {
   for (std::int64_t at = 0; law_->saturations && at <= std::ssize(law_->tasks); ++at) {
     if (const kernel::Bits last = bits(law_->saturations->last, at); last != 0) {
-      return &law_->variables[last - 1];
+      return last - 1;
     }
   }
-  return nullptr;
+  return std::nullopt;
 }
 
 Runner::Runner(const Law& law, std::unique_ptr<kernel::Engine> engine, kernel::Host* host)

@@ -28,8 +28,8 @@ public:
 
   /// Of `foreground` and all tasks together.
   [[nodiscard]] std::int64_t saturations() const;
-  /// Null if none has.
-  [[nodiscard]] const Variable* last_saturated() const;
+  /// A position in `Saturations::names`, if any variable has.
+  [[nodiscard]] std::optional<std::size_t> last_saturated() const;
 
 private:
   [[nodiscard]] std::byte* address(kernel::BufferId buffer, std::int64_t element) const;

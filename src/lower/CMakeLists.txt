@@ -1,2 +1,2 @@
-trimtab_library(lower PUBLIC trimtab::analysis trimtab::kernel PRIVATE trimtab::math)
+trimtab_library(lower PUBLIC trimtab::analysis trimtab::law PRIVATE trimtab::math)
 trimtab_tests(lower trimtab::lower)

@@ -52,15 +52,21 @@ std::optional<kernel::Op> direct(Op op) {
   return found == operations.end() ? std::nullopt : std::optional(found->second);
 }
 
+Value fits_integer(Builder& builder, Value real) {
+  return builder.less(builder.abs(real),
+                      builder.convert(builder.f64(largest_integer), builder.type(real)));
+}
+
 void require_no_overflow(Emitter& emitter, const Expr& expr, kernel::Op op, Value left,
                          Value right) {
   if (analysis::bounds_of(expr, emitter.ranges())) {
     return;
   }
   Builder& builder = emitter.builder;
+  const Type real = emitter.unit.real;
   const Value rough =
-      builder.compute(op, {builder.convert(left, Type::f64), builder.convert(right, Type::f64)});
-  emitter.require(builder.less(builder.abs(rough), builder.f64(largest_integer)),
+      builder.compute(op, {builder.convert(left, real), builder.convert(right, real)});
+  emitter.require(fits_integer(builder, rough),
                   {{"overflow", "an Integer overflows 64 bits", emitter.span_of(expr)}});
 }
 
@@ -87,17 +93,6 @@ Value real_division(Builder& builder, Op op, Value left, Value right) {
   return op == Op::div ? quotient : builder.subtract(left, builder.multiply(quotient, right));
 }
 
-/// In f32, the f64 function's result is rounded once more.
-Value call_elementary(Emitter& emitter, math::Function function, std::vector<Value> arguments) {
-  Builder& builder = emitter.builder;
-  for (Value& argument : arguments) {
-    argument = builder.convert(argument, Type::f64);
-  }
-  math::Library& library = emitter.arithmetic.exact ? emitter.unit.exact_math : emitter.unit.math;
-  return builder.convert(library.call(builder, function, std::move(arguments)),
-                         emitter.arithmetic.real);
-}
-
 Value power(Emitter& emitter, const Expr& expr, Value base, Value exponent) {
   Builder& builder = emitter.builder;
   const double constant = dae::as_real(expr.operand(1)).value_or(0);
@@ -108,7 +103,7 @@ Value power(Emitter& emitter, const Expr& expr, Value base, Value exponent) {
     return builder.divide(builder.convert(builder.f64(1), builder.type(base)), base);
   }
   if (constant != 2 && constant != 3 && constant != 4) {
-    return call_elementary(emitter, math::Function::pow, {base, exponent});
+    return emitter.unit.math.call(builder, math::Function::pow, {base, exponent});
   }
   const Value square = builder.multiply(base, base);
   return constant == 2 ? square : builder.multiply(square, constant == 3 ? base : square);
@@ -124,9 +119,9 @@ Value sign(Builder& builder, Value value) {
 
 Value emit_integer(Emitter& emitter, Value whole, base::Span span) {
   Builder& builder = emitter.builder;
-  emitter.require(
-      builder.less(builder.abs(builder.convert(whole, Type::f64)), builder.f64(largest_integer)),
-      {{"overflow", "{0} does not fit an Integer", span}, Site::Subject::numbers}, {whole});
+  emitter.require(fits_integer(builder, whole),
+                  {{"overflow", "{0} does not fit an Integer", span}, Site::Subject::numbers},
+                  {whole});
   return builder.convert(whole, Type::i64);
 }
 
@@ -142,7 +137,7 @@ Value emit_arithmetic(Emitter& emitter, const Expr& expr, const std::vector<Valu
     op = op == Op::min ? Op::logical_and : Op::logical_or;
   }
   if (const auto function = elementary(op)) {
-    return call_elementary(emitter, *function, operands);
+    return emitter.unit.math.call(builder, *function, operands);
   }
   if (const auto same = direct(op)) {
     if (expr.type() == dae::Type::integer && op >= Op::add && op <= Op::multiply) {
@@ -167,7 +162,7 @@ Value emit_arithmetic(Emitter& emitter, const Expr& expr, const std::vector<Valu
     case Op::sign:
       return sign(builder, operands[0]);
     case Op::to_real:
-      return builder.convert(operands[0], emitter.arithmetic.real);
+      return builder.convert(operands[0], emitter.unit.real);
     case Op::to_integer:
       return expr.operand(0).type() != dae::Type::real
                  ? builder.convert(operands[0], Type::i64)

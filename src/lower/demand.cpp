@@ -24,10 +24,12 @@ bool is_checked(const Block& block) {
 
 class DemandFinder {
 public:
-  DemandFinder(const analysis::SortedModel& sorted, const std::vector<Slice>& observed)
+  DemandFinder(const analysis::SortedModel& sorted, const std::vector<Slice>& observed,
+               const std::vector<Slice>& sampled)
       : sorted_(sorted),
         blocks_(sorted.equations),
-        observed_(analysis::blocks_defining(sorted, observed)) {}
+        observed_(analysis::blocks_defining(sorted, observed)),
+        sampled_(analysis::blocks_defining(sorted, sampled)) {}
 
   Demand find() {
     Demand demand;
@@ -112,8 +114,8 @@ private:
       }
       const Flags recalled = definers_of(variables);
       live = closure([&](std::size_t index) {
-        return before[index] || rates[index] || recalled[index] || !is_optional(blocks_[index]) ||
-               (seen[index] && blocks_[index].rate);
+        return before[index] || sampled_[index] || rates[index] || recalled[index] ||
+               !is_optional(blocks_[index]) || (seen[index] && blocks_[index].rate);
       });
     }
     return live;
@@ -122,12 +124,14 @@ private:
   const analysis::SortedModel& sorted_;
   const analysis::Schedule& blocks_;
   Flags observed_;
+  Flags sampled_;
 };
 
 }  // namespace
 
-Demand find_demand(const analysis::SortedModel& sorted, const std::vector<Slice>& observed) {
-  return DemandFinder(sorted, observed).find();
+Demand find_demand(const analysis::SortedModel& sorted, const std::vector<Slice>& observed,
+                   const std::vector<Slice>& sampled) {
+  return DemandFinder(sorted, observed, sampled).find();
 }
 
 }  // namespace trimtab::lower

@@ -20,7 +20,9 @@ struct Demand {
   bool outputs_need_others = false;
 };
 
+/// `sampled` is what a controller reads at events.
 Demand find_demand(const analysis::SortedModel& sorted,
-                   const std::vector<analysis::Slice>& observed);
+                   const std::vector<analysis::Slice>& observed,
+                   const std::vector<analysis::Slice>& sampled);
 
 }  // namespace trimtab::lower

@@ -197,7 +197,7 @@ Value Emitter::scalar(const Expr& expr) {
   // Derivatives share subtrees, which must not be written out each time that they appear.
   constexpr std::uint32_t worth_remembering = 12;
   if (expr.as<dae::Call>() != nullptr) {
-    return builder.convert(std::get<Value>(call(expr)), type_of(expr.type()));
+    return builder.convert(std::get<Value>(call(expr)), unit.type_of(expr.type()));
   }
   if ((expr.weight() < worth_remembering && expr.as<dae::Reduce>() == nullptr) ||
       (statement != nullptr && dae::contains(expr, analysis::is_impure_call))) {
@@ -208,9 +208,7 @@ Value Emitter::scalar(const Expr& expr) {
 
 Value Emitter::compute(const Expr& expr) {
   if (const auto* literal = expr.as<dae::Literal>()) {
-    return builder.convert(
-        builder.constant(kernel_type(expr.type()), unit.bits_of(literal->value, 0)),
-        type_of(expr.type()));
+    return builder.constant(unit.type_of(expr.type()), unit.bits_of(literal->value, 0));
   }
   if (const auto* iterator = expr.as<dae::Iterator>()) {
     return value_of(iterator->iterator);
@@ -236,7 +234,7 @@ Value Emitter::operation(const Expr& expr) {
   switch (op) {
     case Op::time: {
       const Value time = builder.load(unit.fields.time);
-      return builder.convert(ahead ? emit_just_after(builder, time) : time, arithmetic.real);
+      return builder.convert(ahead ? emit_just_after(builder, time) : time, unit.real);
     }
     case Op::terminal:
       unit.result.uses_terminal = true;
@@ -290,7 +288,8 @@ Value Emitter::select(const Expr& expr) {
            (mode == Mode::literal ||
             !analysis::has_trigger(unit.model, branch, analysis::Trigger::time));
   };
-  if (is_plain(expr.operand(1)) && is_plain(expr.operand(2))) {
+  // In a law a branch stays one, since fixed point learns the ranges inside it from its condition.
+  if (!unit.is_law && is_plain(expr.operand(1)) && is_plain(expr.operand(2))) {
     const Value then = scalar(expr.operand(1));
     return builder.select(condition, then, scalar(expr.operand(2)));
   }
@@ -335,7 +334,7 @@ Value Emitter::reduce(const Expr& expr) {
   const Expr step(dae::Operation{kind.op}, expr.type(), {}, {expr, body}, expr.span());
   return builder.fold(
       builder.i64(0), size,
-      builder.convert(neutral_element(builder, kind.op, expr.type()), type_of(expr.type())),
+      builder.convert(neutral_element(builder, kind.op, expr.type()), unit.type_of(expr.type())),
       [&](Value index, Value total) {
         bind(kind.iterator, builder.add(index, builder.i64(1)), analysis::bound_range(expr),
              [&] { total = emit_arithmetic(*this, step, {total, scalar(body)}); });
@@ -355,10 +354,14 @@ Result Emitter::call(const Expr& expr) {
 
 // ---- Variables and arrays
 
+BufferId Emitter::buffer_of(const dae::Reference& reference) {
+  const auto own = private_buffers.find(reference);
+  return own != private_buffers.end() ? own->second : unit.buffer_of(reference);
+}
+
 BufferId Emitter::buffer_of(const Expr& variable) {
   if (const auto* reference = variable.as<dae::Reference>()) {
-    const auto own = private_buffers.find(reference->variable);
-    return own != private_buffers.end() ? own->second : unit.buffer_of(*reference);
+    return buffer_of(*reference);
   }
   if (const auto* local = variable.as<dae::Local>()) {
     return std::get<BufferId>(locals[dae::index_of(local->local)]);
@@ -423,7 +426,7 @@ Value Emitter::load(const Expr& expr) {
     }
   }
   const BufferId buffer = buffer_of(expr);
-  return builder.convert(builder.load(buffer, offset_of(expr)), type_of(expr.type()));
+  return builder.convert(builder.load(buffer, offset_of(expr)), unit.type_of(expr.type()));
 }
 
 BufferId Emitter::array(const Expr& expr) {
@@ -442,7 +445,7 @@ BufferId Emitter::array(const Expr& expr) {
       return {unit.table(literal->value)};
     }
     const BufferId buffer =
-        builder.local("array", kernel_type(expr.type()),
+        builder.local("array", unit.type_of(expr.type()),
                       std::max<std::int64_t>(dae::element_count(expr.shape()), 1));
     write_array(buffer, builder.i64(0), expr);
     return {buffer};

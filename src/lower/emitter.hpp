@@ -24,15 +24,6 @@ enum class Mode : std::uint8_t {
   settle,
 };
 
-/// How Reals are computed. In buffers they are always f64.
-struct Arithmetic {
-  kernel::Type real = kernel::Type::f64;
-  /// Nothing is fused.
-  bool exact = false;
-
-  auto operator<=>(const Arithmetic&) const = default;
-};
-
 /// A scalar's value, or the buffer that holds an array.
 using Result = std::variant<Value, BufferId>;
 
@@ -75,18 +66,16 @@ public:
   /// Traps unless the condition holds.
   void require(Value condition, Site site, const std::vector<Value>& details = {});
   [[nodiscard]] base::Span span_of(const dae::Expr& expr) const;
-  /// The type of a value, as opposed to a buffer.
-  [[nodiscard]] kernel::Type type_of(dae::Type type) const {
-    return type == dae::Type::real ? arithmetic.real : kernel_type(type);
-  }
+  /// Its private buffer, if it has one here.
+  BufferId buffer_of(const dae::Reference& reference);
 
   Unit& unit;
   kernel::Builder& builder;
   Watches* watches;
   Mode mode;
-  Arithmetic arithmetic;
+
   /// Variables that live in this function instead of the instance.
-  std::map<dae::VariableId, BufferId> private_buffers;
+  std::unordered_map<dae::Reference, BufferId, analysis::ElementHash> private_buffers;
   /// The equation or statement at hand, for expressions that have no place of their own.
   base::Span place;
   /// The statement at hand in an algorithm, where one relation can mean different things.

@@ -8,8 +8,6 @@ using kernel::Builder;
 
 namespace {
 
-constexpr std::int64_t most_iterations = 1000;
-
 std::int64_t count_of(const Unit& unit, dae::VariableId variable) {
   return dae::element_count(unit.model[variable].shape);
 }
@@ -65,19 +63,16 @@ Value emit_reinits(Unit& unit, Builder& builder) {
   return any;
 }
 
-void emit_event(Emitter& emitter, ControllerWriter* controller, kernel::FunctionId pass,
-                kernel::FunctionId check) {
+void emit_event(Emitter& emitter, kernel::FunctionId pass, kernel::FunctionId check) {
   Unit& unit = emitter.unit;
   Builder& builder = emitter.builder;
   Watches& watches = *emitter.watches;
   const Value ticked = builder.bit_and(watches.clocks.begin_event(builder),
                                        builder.boolean(unit.sorted.reads_samples));
-  if (controller != nullptr) {
-    controller->begin_event(emitter);
-  }
+
   remember(unit, builder);
 
-  builder.loop(builder.i64(0), builder.i64(most_iterations + 1), [&](Value iteration) {
+  builder.loop(builder.i64(0), builder.i64(most_event_iterations + 1), [&](Value iteration) {
     builder.call(pass);
     watches.clocks.end_ticks(builder);
 
@@ -88,16 +83,13 @@ void emit_event(Emitter& emitter, ControllerWriter* controller, kernel::Function
     remember(unit, builder);
     builder.when(builder.bit_not(unsettled), [&] { builder.break_loop(); });
 
-    builder.when(builder.equal(iteration, builder.i64(most_iterations)), [&] {
-      const std::string text =
-          fmt::format("{{0}} still changes after {} iterations of one event", most_iterations);
+    builder.when(builder.equal(iteration, builder.i64(most_event_iterations)), [&] {
+      const std::string text = fmt::format("{{0}} still changes after {} iterations of one event",
+                                           most_event_iterations);
       unit.trap(builder, {{"event-iteration", text}, Site::Subject::variable}, {changed});
     });
   });
 
-  if (controller != nullptr) {
-    controller->end_event(emitter);
-  }
   watches.look_ahead(builder);
   builder.store(unit.fields.events, builder.add(builder.load(unit.fields.events), builder.i64(1)));
   builder.call(check);

@@ -18,6 +18,19 @@ std::int64_t buffer_size(const dae::Shape& shape) {
   return std::max<std::int64_t>(dae::element_count(shape), 1);
 }
 
+/// The buffer itself if it has that type, and otherwise a copy.
+BufferId converted(Builder& builder, BufferId buffer, kernel::Type type) {
+  const kernel::Buffer like = builder.program()[buffer];
+  if (like.type == type) {
+    return buffer;
+  }
+  const BufferId copy = builder.local(like.name, type, like.size);
+  for_each_offset(builder, 0, like.size, [&](Value offset) {
+    builder.store(copy, offset, builder.convert(builder.load(buffer, offset), type));
+  });
+  return copy;
+}
+
 /// Makes a function of the operations on strings in an expression. The rest become its arguments.
 class Outliner {
 public:
@@ -110,22 +123,21 @@ const dae::Function& Functions::with_fixed_sizes(const dae::Algorithm& algorithm
 }
 
 /// Scalar inputs are parameters, scalar outputs results, and arrays argument buffers.
-kernel::FunctionId Functions::emit(const dae::Function& function, Arithmetic arithmetic) {
+kernel::FunctionId Functions::emit(const dae::Function& function) {
   Builder builder(unit_.program, function.name);
   Emitter emitter(unit_, builder);
   emitter.place = function.span;
-  emitter.arithmetic = arithmetic;
-  builder.function().exact = arithmetic.exact;
+
   const int visible = function.input_count + function.output_count;
   for (int index = 0; index < visible; ++index) {
     const dae::LocalVariable& local = function.locals[index];
-    const kernel::Type type = kernel_type(local.type);
+    const kernel::Type type = unit_.type_of(local.type);
     if (!local.shape.empty()) {
       emitter.locals.emplace_back(builder.argument(local.name, type, buffer_size(local.shape)));
     } else if (index < function.input_count) {
-      emitter.locals.emplace_back(builder.parameter(emitter.type_of(local.type)));
+      emitter.locals.emplace_back(builder.parameter(type));
     } else {
-      emitter.locals.emplace_back(new_local(builder, local));
+      emitter.locals.emplace_back(new_local(emitter, local));
     }
   }
 
@@ -159,12 +171,11 @@ std::vector<Result> Functions::call_kernel(Emitter& emitter, const Expr& call,
     const dae::LocalVariable& local = function.locals[function.input_count + output];
     if (!local.shape.empty()) {
       arrays.push_back(
-          builder.local(local.name, kernel_type(local.type), buffer_size(local.shape)));
+          builder.local(local.name, emitter.unit.type_of(local.type), buffer_size(local.shape)));
       results[output] = arrays.back();
     }
   }
-  const std::vector<Value> values =
-      builder.call(callee.code.at(emitter.arithmetic), scalars, arrays);
+  const std::vector<Value> values = builder.call(*callee.code, scalars, arrays);
   auto next = values.begin();
   for (Result& result : results) {
     result = std::holds_alternative<Value>(result) ? Result(*next++) : result;
@@ -184,7 +195,7 @@ std::vector<Result> Functions::call_host(Emitter& emitter, HostFunction host,
       builder.store(buffers.back(),
                     builder.convert(emitter.scalar(argument), kernel_type(argument.type())));
     } else {
-      buffers.push_back(emitter.array(argument));
+      buffers.push_back(converted(builder, emitter.array(argument), kernel_type(argument.type())));
     }
   }
   for (const HostFunction::Slot& slot : host.outputs) {
@@ -196,8 +207,10 @@ std::vector<Result> Functions::call_host(Emitter& emitter, HostFunction host,
   builder.host_call(unit_.add_host(std::move(host)), buffers);
   for (std::size_t index = 0; index < outputs.size(); ++index) {
     const BufferId buffer = buffers[arguments.size() + index];
-    results[outputs[index].position] =
-        outputs[index].shape.empty() ? Result(builder.load(buffer)) : Result(buffer);
+    const kernel::Type type = unit_.type_of(outputs[index].type);
+    results[outputs[index].position] = outputs[index].shape.empty()
+                                           ? Result(builder.convert(builder.load(buffer), type))
+                                           : Result(converted(builder, buffer, type));
   }
   return results;
 }
@@ -222,10 +235,9 @@ std::vector<Result> Functions::call(Emitter& emitter, const Expr& call,
   }
 
   if (callee != nullptr && !function.external) {
-    if (!callee->code.contains(emitter.arithmetic)) {
+    if (!callee->code) {
       open_.insert(id);
-      const kernel::FunctionId code = emit(callee->function, emitter.arithmetic);
-      callee->code[emitter.arithmetic] = code;
+      callee->code = emit(callee->function);
       open_.erase(id);
     }
     return call_kernel(emitter, call, *callee);
@@ -259,6 +271,7 @@ void Functions::fail_on_host(Emitter& emitter, const dae::Assert& assertion, bas
   outliner.host.function.body = {
       {dae::Assert{dae::boolean(false), message, assertion.warning}, span}};
   outliner.host.span = span;
+  outliner.host.warns = assertion.warning;
   call_host(emitter, outliner.host, outliner.arguments);
 }
 

@@ -31,7 +31,7 @@ public:
 private:
   struct Specialised {
     dae::Function function;
-    std::map<Arithmetic, kernel::FunctionId> code;
+    std::optional<kernel::FunctionId> code;
   };
   /// The function, and its arguments' shapes and sizing literals, in a row.
   using Key = std::vector<std::int64_t>;
@@ -39,7 +39,7 @@ private:
   Specialised* specialised(const dae::Expr& call);
   Specialised* specialised(const dae::Expr& call, bool use_literals);
   std::optional<dae::Shape> output_shape(const dae::Expr& call, int output);
-  kernel::FunctionId emit(const dae::Function& function, Arithmetic arithmetic);
+  kernel::FunctionId emit(const dae::Function& function);
 
   static std::vector<Result> call_kernel(Emitter& emitter, const dae::Expr& call,
                                          const Specialised& callee);

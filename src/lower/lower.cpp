@@ -1,4 +1,5 @@
 #include "lower/lower.hpp"
+#include "lower/controller/embed.hpp"
 
 #include <algorithm>
 
@@ -23,11 +24,12 @@ public:
       : unit_(sorted, options, result),
         blocks_(sorted.equations),
         watches_(unit_, false),
-        writer_(unit_, watches_, false),
-        demand_(find_demand(sorted, options.observed)) {
+        writer_(unit_, watches_, false) {
     if (sorted.controller) {
-      controller_.emplace(unit_, watches_, writer_, demand_.event);
+      controller_.emplace(unit_);
     }
+    demand_ = find_demand(sorted, options.observed,
+                          controller_ ? controller_->inputs() : std::vector<analysis::Slice>{});
   }
 
   void run() {
@@ -59,7 +61,11 @@ public:
       entries.check = entry("check", {check_});
     }
     entries.bind = emit_bind(unit_, watches_.clocks);
-    entries.initialise = emit_initialise(unit_, watches_.clocks);
+    entries.initialise = emit_initialise(unit_, watches_.clocks, [&](Emitter& emitter) {
+      if (controller_) {
+        controller_->start(emitter);
+      }
+    });
 
     // Optimising code of this length would take far longer than most runs of it.
     constexpr std::size_t longest_optimised = 100'000;
@@ -90,11 +96,14 @@ private:
       for (std::size_t index = 0; project && index < unit_.sorted.projections.size(); ++index) {
         writer_.write(emitter, unit_.sorted.projections[index]);
       }
-      for (std::size_t index = 0; index < blocks_.size();) {
-        if (chosen[index] && blocks_[index].rate) {
-          index = controller_->write_run(emitter, index);
-        } else if (chosen[index++]) {
-          writer_.write(emitter, blocks_[index - 1]);
+      const auto write = [&](const analysis::Block& block) { writer_.write(emitter, block); };
+      if (controller_ && mode == Mode::renew) {
+        controller_->write_pass(emitter, chosen, write);
+        return;
+      }
+      for (std::size_t index = 0; index < blocks_.size(); ++index) {
+        if (chosen[index] && !blocks_[index].rate) {
+          write(blocks_[index]);
         }
       }
     });
@@ -113,9 +122,8 @@ private:
   FunctionId event() {
     const FunctionId pass = evaluation("evaluate_all", Mode::renew, demand_.event, true);
     const FunctionId check = checks("check_all", false);
-    const FunctionId event = define("iterate_event", Mode::literal, [&](Emitter& emitter) {
-      emit_event(emitter, controller_ ? &*controller_ : nullptr, pass, check);
-    });
+    const FunctionId event = define("iterate_event", Mode::literal,
+                                    [&](Emitter& emitter) { emit_event(emitter, pass, check); });
 
     // A variable-step solver takes far longer to start again than any event does.
     const bool frequent = unit_.options.fixed_step && has_events();
@@ -190,7 +198,7 @@ private:
   Watches watches_;
   BlockWriter writer_;
   Demand demand_;
-  std::optional<ControllerWriter> controller_;
+  std::optional<EmbeddedController> controller_;
   FunctionId derivatives_{};
   FunctionId monitor_{};
   FunctionId check_{};

@@ -1,6 +1,8 @@
 // From sorted equations to a kernel program that holds the model, its events and its solver.
 #pragma once
 
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -9,6 +11,7 @@
 #include "analysis/schedule.hpp"
 #include "base/diagnostic.hpp"
 #include "kernel/program.hpp"
+#include "law/law.hpp"
 #include "lower/time_grid.hpp"
 
 namespace trimtab::lower {
@@ -24,6 +27,28 @@ struct FixedStep {
   TimeGrid grid;
 };
 
+struct Isolated;
+
+/// How the controller runs in the loop, for a model that has one.
+struct ControllerLoop {
+  /// Variables of the model that show one variable of a comparison.
+  struct Clones {
+    dae::VariableId original{};
+    dae::VariableId recovered{};
+    dae::VariableId raw{};
+  };
+
+  std::shared_ptr<const Isolated> isolated;
+  /// Its law in fixed point, which runs in the place of the one in floating point.
+  std::shared_ptr<const law::Law> fixed;
+  /// By the law's names. If there are any, both laws run.
+  std::map<std::string, Clones> clones;
+  /// Keep all of its variables, and not only what is observed.
+  bool watch_all = false;
+  /// Call the host after each step.
+  bool tapped = false;
+};
+
 struct Options {
   /// Without one, the host integrates.
   std::optional<FixedStep> fixed_step;
@@ -31,10 +56,7 @@ struct Options {
   std::vector<analysis::Slice> observed;
   /// The inputs that the host supplies. The others follow their defaults.
   std::vector<dae::VariableId> supplied;
-  /// The controller's arithmetic, and the Runge-Kutta method that discretises its continuous
-  /// states.
-  kernel::Type controller_real = kernel::Type::f64;
-  Method controller_method = Method::rk4;
+  ControllerLoop controller;
   /// The elementary functions may use fused multiply-add.
   bool fused = false;
   /// Trap at the first value that is not finite. The instance's layout is the same either way.
@@ -60,21 +82,7 @@ struct Site {
   base::Fault fault = base::Fault::run;
 };
 
-/// A function that the host's evaluator runs: one that is external, recursive, works on strings or
-/// has sizes that vary. The call's buffers are its inputs, then those outputs that are wanted.
-struct HostFunction {
-  struct Slot {
-    dae::Type type = dae::Type::real;
-    dae::Shape shape;
-    /// Of an output: which one.
-    int position = 0;
-  };
-
-  dae::Function function;
-  std::vector<Slot> inputs;
-  std::vector<Slot> outputs;
-  base::Span span;
-};
+using law::HostFunction;
 
 /// The host call with this id has the buffers `time`, a flag, then each supplied input. The flag
 /// asks for the values after that instant instead of before, and returns whether they differ.
@@ -127,12 +135,25 @@ struct Fields {
   kernel::BufferId stop{};
 };
 
+/// Where the controller lies in the program.
+struct ControllerPlace {
+  law::Law law;
+  /// By the `BufferId`s of the law.
+  std::vector<kernel::BufferId> buffers;
+  /// Of a comparison: a Boolean and an f64 that the host sets.
+  kernel::BufferId float_drives{};
+  kernel::BufferId tolerance{};
+  /// Its first buffer is the time.
+  kernel::HostId tap{};
+};
+
 /// Booleans are kernel Booleans and Integers i64. Strings and objects are i64 handles of the
 /// host's.
 struct Lowered {
   kernel::Program program;
   Entries entries;
   Fields fields;
+  std::optional<ControllerPlace> controller;
   std::unordered_map<dae::Reference, kernel::BufferId, analysis::ElementHash> buffers;
   std::vector<Site> sites;
   std::vector<HostFunction> hosts;

@@ -164,7 +164,8 @@ kernel::FunctionId emit_bind(Unit& unit, Clocks& clocks) {
   return builder.finish();
 }
 
-kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks) {
+kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks,
+                                   const std::function<void(Emitter&)>& finish) {
   Builder builder = cold_entry(unit, "initialise");
   Watches watches(unit, true);
   BlockWriter writer(unit, watches, true);
@@ -188,6 +189,7 @@ kernel::FunctionId emit_initialise(Unit& unit, Clocks& clocks) {
     set_nominals(emitter);
   }
   clocks.start(emitter, [&](const Expr& sample) { return !is_bound(sample); });
+  finish(emitter);
   return builder.finish();
 }
 

@@ -31,6 +31,16 @@ bool has_return(const Statements& statements) {
   return found;
 }
 
+/// The parts of a message that are known beforehand.
+std::string plain_text(const Expr& message) {
+  if (const auto* text = message.as<dae::Literal>()) {
+    return text->value.string();
+  }
+  return message.is(dae::Op::concatenate)
+             ? plain_text(message.operand(0)) + plain_text(message.operand(1))
+             : "...";
+}
+
 class StatementWriter {
 public:
   StatementWriter(Emitter& emitter, Checks checks)
@@ -78,7 +88,7 @@ private:
     const std::size_t index = dae::index_of(declare.local);
     const dae::LocalVariable& local = (*emitter_.local_variables)[index];
     fill(builder_, std::get<BufferId>(emitter_.locals[index]),
-         builder_.constant(kernel_type(local.type), 0), dae::element_count(local.shape));
+         builder_.constant(unit_.type_of(local.type), 0), dae::element_count(local.shape));
   }
 
   void write(const dae::If& choice) {
@@ -159,7 +169,10 @@ private:
     builder_.break_loop();
   }
 
-  void write(const dae::Assert& assertion) {
+  void write(dae::Assert assertion) {
+    if (unit_.plain_messages) {
+      assertion.message = dae::string(plain_text(assertion.message));
+    }
     const Value holds = emitter_.scalar(assertion.condition);
     if (checks_ != Checks::all) {
       return;
@@ -177,6 +190,11 @@ private:
   }
 
   void write(const dae::Terminate& terminate) {
+    if (unit_.plain_messages) {
+      base::fail("unsupported",
+                 "a controller in fixed point, or for a target, cannot terminate the run",
+                 emitter_.place);
+    }
     if (checks_ == Checks::all) {
       const base::Override mode(emitter_.mode, Mode::literal);
       builder_.store(unit_.fields.farewell, emitter_.scalar(terminate.message));
@@ -188,8 +206,7 @@ private:
     const Unit::Pending pending = unit_.pending_of(reinit.state.as<dae::Reference>()->variable);
     const Value offset = emitter_.offset_of(reinit.state);
     builder_.store(pending.values, offset,
-                   builder_.convert(emitter_.scalar(dae::convert(reinit.value, dae::Type::real)),
-                                    kernel::Type::f64));
+                   emitter_.scalar(dae::convert(reinit.value, dae::Type::real)));
     builder_.store(pending.flags, offset, builder_.boolean(true));
   }
 
@@ -202,8 +219,9 @@ private:
 
 }  // namespace
 
-BufferId new_local(Builder& builder, const dae::LocalVariable& local) {
-  const kernel::Type type = kernel_type(local.type);
+BufferId new_local(Emitter& emitter, const dae::LocalVariable& local) {
+  Builder& builder = emitter.builder;
+  const kernel::Type type = emitter.unit.type_of(local.type);
   const BufferId buffer =
       builder.local(local.name, type, std::max<std::int64_t>(dae::element_count(local.shape), 1));
   // An array is filled where it is declared.
@@ -217,7 +235,7 @@ void emit_body(Emitter& emitter, const dae::Function& function, Checks checks) {
   const base::Override variables(emitter.local_variables, &function.locals);
   const std::size_t given = emitter.locals.size();
   for (std::size_t index = given; index < function.locals.size(); ++index) {
-    emitter.locals.emplace_back(new_local(emitter.builder, function.locals[index]));
+    emitter.locals.emplace_back(new_local(emitter, function.locals[index]));
   }
   StatementWriter(emitter, checks).write_body(function.body);
   emitter.locals.resize(given);

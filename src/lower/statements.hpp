@@ -15,7 +15,7 @@ enum class Checks : std::uint8_t { none, in_when, all };
 void emit_body(Emitter& emitter, const dae::Function& function, Checks checks);
 
 /// A buffer for a local variable, filled with zeros.
-BufferId new_local(kernel::Builder& builder, const dae::LocalVariable& local);
+BufferId new_local(Emitter& emitter, const dae::LocalVariable& local);
 
 /// Whether `Checks::all` does anything more for these statements.
 bool has_checks(const dae::Statements& statements);

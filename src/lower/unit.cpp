@@ -1,8 +1,8 @@
 #include "lower/unit.hpp"
+#include "kernel/scalar.hpp"
 
 #include <fmt/core.h>
 
-#include <bit>
 #include <limits>
 
 #include "base/limits.hpp"
@@ -13,6 +13,22 @@ namespace trimtab::lower {
 using kernel::Builder;
 using kernel::Type;
 
+namespace {
+
+Site without_details(Site site) {
+  std::string& text = site.diagnostic.text;
+  for (const char* blank : {"{0}", "{1}", "{2}"}) {
+    if (const std::size_t at = text.find(blank);
+        site.subject != Site::Subject::none && at != std::string::npos) {
+      text.replace(at, 3, "...");
+    }
+  }
+  site.subject = Site::Subject::none;
+  return site;
+}
+
+}  // namespace
+
 Type kernel_type(dae::Type type) {
   if (type == dae::Type::real) {
     return Type::f64;
@@ -20,7 +36,8 @@ Type kernel_type(dae::Type type) {
   return type == dae::Type::boolean ? Type::boolean : Type::i64;
 }
 
-Unit::Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Lowered& lowered)
+Unit::Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Lowered& lowered,
+           Dialect dialect)
     : sorted(sorted_model),
       model(sorted_model.model),
       options(chosen),
@@ -28,7 +45,9 @@ Unit::Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Low
       program(lowered.program),
       fields(lowered.fields),
       math(lowered.program, chosen.fused),
-      exact_math(lowered.program, false),
+      real(dialect.real),
+      is_law(dialect.is_law),
+      plain_messages(dialect.plain_messages),
       functions(std::make_unique<Functions>(*this)) {
   program.hosts.emplace_back("read_inputs");
   result.strings.emplace_back();
@@ -49,7 +68,7 @@ Unit::Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Low
       .step = field("step", Type::f64),
       .stop = field("stop", Type::f64),
   };
-  for (std::size_t index = 0; index < model.variables.size(); ++index) {
+  for (std::size_t index = 0; !dialect.is_law && index < model.variables.size(); ++index) {
     buffer_of({static_cast<dae::VariableId>(index)});
   }
 }
@@ -66,7 +85,7 @@ BufferId Unit::buffer_of(const dae::Reference& reference) {
   for (int order = 0; order < reference.order; ++order) {
     name = fmt::format("der({})", name);
   }
-  const BufferId id = field(name, kernel_type(variable.type), dae::element_count(variable.shape));
+  const BufferId id = field(name, type_of(variable.type), dae::element_count(variable.shape));
   count_bytes(program[id], variable.span);
   return result.buffers[reference] = id;
 }
@@ -88,7 +107,7 @@ BufferId Unit::field(std::string name, Type type, std::int64_t size) {
 kernel::Bits Unit::bits_of(const dae::Value& value, std::int64_t offset) {
   switch (value.type()) {
     case dae::Type::real:
-      return std::bit_cast<kernel::Bits>(value.real(offset));
+      return kernel::float_bits(real, value.real(offset));
     case dae::Type::integer:
       return static_cast<kernel::Bits>(value.integer(offset));
     case dae::Type::boolean:
@@ -106,7 +125,7 @@ kernel::Bits Unit::bits_of(const dae::Value& value, std::int64_t offset) {
 }
 
 BufferId Unit::table(const dae::Value& value) {
-  kernel::Buffer buffer{"table", kernel_type(value.type()), std::max<std::int64_t>(value.size(), 1),
+  kernel::Buffer buffer{"table", type_of(value.type()), std::max<std::int64_t>(value.size(), 1),
                         kernel::Storage::constant};
   buffer.data.resize(buffer.size);
   for (std::int64_t offset = 0; offset < value.size(); ++offset) {
@@ -122,7 +141,10 @@ kernel::HostId Unit::add_host(HostFunction host) {
 }
 
 void Unit::trap(Builder& builder, Site site, const std::vector<Value>& details) {
-  for (std::int64_t position = 0; position < std::ssize(details); ++position) {
+  if (plain_messages) {
+    site = without_details(std::move(site));
+  }
+  for (std::int64_t position = 0; !plain_messages && position < std::ssize(details); ++position) {
     builder.store(fields.details, builder.i64(position),
                   builder.convert(details[position], Type::f64));
   }
@@ -148,14 +170,16 @@ Unit::Pending Unit::pending_of(dae::VariableId state) {
   if (!pending.contains(state)) {
     const dae::Variable& variable = model[state];
     const std::int64_t count = dae::element_count(variable.shape);
-    pending[state] = {field(fmt::format("next({})", variable.name), Type::f64, count),
+    pending[state] = {field(fmt::format("next({})", variable.name), real, count),
                       field(fmt::format("reinit({})", variable.name), Type::boolean, count)};
   }
   return pending[state];
 }
 
 Value is_finite(Builder& builder, Value value) {
-  return builder.less(builder.abs(value), builder.f64(std::numeric_limits<double>::infinity()));
+  return builder.less(
+      builder.abs(value),
+      builder.convert(builder.f64(std::numeric_limits<double>::infinity()), builder.type(value)));
 }
 
 void for_each_offset(Builder& builder, std::int64_t first, std::int64_t count,

@@ -17,14 +17,28 @@ using kernel::Value;
 class Functions;
 class Watches;
 
+/// How a unit computes. A law is never fused, and has buffers only for what it names.
+struct Dialect {
+  kernel::Type real = kernel::Type::f64;
+  bool is_law = false;
+  /// Messages hold no numbers, and need no host.
+  bool plain_messages = false;
+};
+
+/// As the host has it.
 kernel::Type kernel_type(dae::Type type);
 
 class Unit {
 public:
-  Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Lowered& lowered);
+  Unit(const analysis::SortedModel& sorted_model, const Options& chosen, Lowered& lowered,
+       Dialect dialect = {});
   ~Unit();
   Unit(const Unit&) = delete;
   Unit& operator=(const Unit&) = delete;
+
+  [[nodiscard]] kernel::Type type_of(dae::Type type) const {
+    return type == dae::Type::real ? real : kernel_type(type);
+  }
 
   BufferId buffer_of(const dae::Reference& reference);
   /// A new buffer in the instance.
@@ -55,8 +69,9 @@ public:
   kernel::Program& program;
   const Fields& fields;
   math::Library math;
-  /// Never fused, for the controller.
-  math::Library exact_math;
+  kernel::Type real;
+  bool is_law;
+  bool plain_messages;
   std::unique_ptr<Functions> functions;
   std::map<dae::VariableId, Pending> pending;
   /// The LU routines for each size; see dense.hpp.

@@ -17,6 +17,9 @@ struct Deployment {
   std::map<std::string, dae::Value> parameters;
 };
 
+/// The law that runs in a compiled model, with the `values` that it has after initialisation.
+law::Law configured_law(const driver::CompiledModel& model);
+
 /// As `driver::compile`, for any arithmetic. Fixed point needs the model's first values, and
 /// perhaps a whole run, before it can be compiled.
 std::unique_ptr<const driver::CompiledModel> compile(const driver::Request& request,

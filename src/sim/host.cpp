@@ -53,6 +53,10 @@ std::int32_t Host::call(kernel::HostId host, void* const* buffers) noexcept {
       bool& flag = *static_cast<bool*>(buffers[1]);
       flag = read_inputs(*static_cast<const double*>(buffers[0]),
                          flag ? data::Side::after : data::Side::before, buffers + 2);
+    } else if (model_.lowered.controller && host == model_.lowered.controller->tap) {
+      if (!muted && observer_.tick) {
+        on_tick(*static_cast<const double*>(buffers[0]));
+      }
     } else {
       invoke(model_.lowered.hosts[kernel::index_of(host) - 1], buffers);
     }

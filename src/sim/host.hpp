@@ -27,6 +27,10 @@ public:
 
   [[nodiscard]] const std::string& string(std::int64_t handle) const { return strings_[handle]; }
 
+  [[nodiscard]] dae::Value read(const lower::HostFunction::Slot& slot, const void* buffer) const;
+
+  /// Passes a step of the controller on to the observer.
+  std::function<void(double time)> on_tick;
   /// While a stretch of the run is repeated, the model says nothing a second time.
   bool muted = false;
 
@@ -36,7 +40,7 @@ private:
   dae::Externals& externals() override { return *externals_; }
 
   void invoke(const lower::HostFunction& host, void* const* buffers);
-  [[nodiscard]] dae::Value read(const lower::HostFunction::Slot& slot, const void* buffer) const;
+
   [[nodiscard]] dae::Scalar read(dae::Type type, const void* buffer, std::int64_t offset) const;
   void write(const dae::Value& value, dae::Type type, void* buffer);
   std::int64_t handle_of(const dae::Scalar& scalar);

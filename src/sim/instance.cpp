@@ -43,6 +43,20 @@ Instance::Instance(const driver::CompiledModel& compiled, const Observer& watche
     }
   }
   time() = model.timing.start;
+  if (const auto& place = model.lowered.controller) {
+    for (const kernel::BufferId buffer : place->buffers) {
+      law_offsets_.push_back(model.layout.offsets[kernel::index_of(buffer)]);
+    }
+    host.on_tick = [this](double now) { observer.tick(now, controller()); };
+    set({});
+  }
+}
+
+void Instance::set(const Comparison& comparison) {
+  if (const auto& place = model.lowered.controller) {
+    *memory.at<bool>(place->float_drives) = comparison.float_drives;
+    *memory.at<double>(place->tolerance) = comparison.tolerance;
+  }
 }
 
 void Instance::run(kernel::FunctionId entry) {

@@ -42,6 +42,12 @@ public:
   [[nodiscard]] double* reals(const analysis::Slice& slice) const;
   [[nodiscard]] Memory snapshot() const;
 
+  /// The model has one.
+  [[nodiscard]] law::View controller() const {
+    return {model.lowered.controller->law, memory.data(), law_offsets_.data()};
+  }
+  void set(const Comparison& comparison);
+
   /// Throws if the observer wants the run to end.
   void report_progress() const;
 
@@ -56,6 +62,7 @@ private:
   void run_and_scan(kernel::FunctionId entry, const std::vector<kernel::FunctionId>& repeated);
 
   std::vector<void*> input_buffers_;
+  std::vector<std::size_t> law_offsets_;
   std::vector<std::span<const double>> real_buffers_;
   Memory before_;
 };

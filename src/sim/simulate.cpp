@@ -63,6 +63,26 @@ void require_few_columns(const driver::CompiledModel& model) {
   }
 }
 
+std::int64_t report_saturations(const Instance& instance) {
+  const auto last =
+      instance.model.lowered.controller ? instance.controller().last_saturated() : std::nullopt;
+  if (!last) {
+    return 0;
+  }
+  const std::int64_t count = instance.controller().saturations();
+  const auto& [name, span] = instance.controller().law().saturations->names[*last];
+  if (instance.observer.warn) {
+    instance.observer.warn(
+        {.code = "saturation",
+         .text = fmt::format("fixed point saturated in {}; the last to do so was {}",
+                             analysis::counted(count, "step"), name),
+         .span = span,
+         .help = "widen its min and max",
+         .severity = base::Severity::warning});
+  }
+  return count;
+}
+
 }  // namespace
 
 data::ResultHeader header_of(const driver::CompiledModel& model) {
@@ -81,9 +101,11 @@ data::ResultHeader header_of(const driver::CompiledModel& model) {
   return header;
 }
 
-Statistics simulate(const driver::CompiledModel& model, const Observer& observer) {
+Statistics simulate(const driver::CompiledModel& model, const Observer& observer,
+                    const Comparison& comparison) {
   require_memory(model);
   Instance instance(model, observer);
+  instance.set(comparison);
   instance.bind();
   instance.initialise();
 
@@ -92,6 +114,8 @@ Statistics simulate(const driver::CompiledModel& model, const Observer& observer
       model.timing.fixed_step ? run_fixed_step(instance) : run_variable_step(instance);
   statistics.events = *instance.memory.at<std::int64_t>(instance.fields.events) - 1;
   statistics.states = analysis::count_elements(model.sorted.states);
+
+  statistics.saturations = report_saturations(instance);
 
   if (instance.terminated() && observer.print) {
     observer.print(fmt::format(

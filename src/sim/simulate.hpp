@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <span>
 
 #include "data/result.hpp"
@@ -22,18 +23,28 @@ struct Observer {
   std::function<void(double time, const law::View& controller)> tick;
 };
 
+/// For a model that was compiled with `driver::Request::compare`.
+struct Comparison {
+  bool float_drives = false;
+  /// The run fails once an output is off by more than this share of |original| + nominal.
+  double tolerance = std::numeric_limits<double>::infinity();
+};
+
 struct Statistics {
   std::int64_t steps = 0;
   std::int64_t states = 0;
   /// Without the one at the start.
   std::int64_t events = 0;
+  /// The steps of a fixed-point controller in which something was beyond its range.
+  std::int64_t saturations = 0;
 };
 
 /// The columns of the rows that `simulate` gives.
 data::ResultHeader header_of(const driver::CompiledModel& model);
 
 /// Throws `base::Error` if the run fails or is interrupted.
-Statistics simulate(const driver::CompiledModel& model, const Observer& observer);
+Statistics simulate(const driver::CompiledModel& model, const Observer& observer,
+                    const Comparison& comparison = {});
 
 /// Only gives the parameters their values, and throws what that finds.
 void check_parameters(const driver::CompiledModel& model, const Observer& observer);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "modelica/flatten/precision.hpp"
 #include "modelica/typing/components.hpp"
 #include "modelica/typing/functions.hpp"
 
@@ -17,8 +18,8 @@ using syntax::Variability;
 std::vector<std::string> attribute_names(Kind kind) {
   switch (kind) {
     case Kind::real:
-      return {"start", "fixed",       "quantity", "min",         "max",
-              "unit",  "displayUnit", "nominal",  "stateSelect", "unbounded"};
+      return {"start",       "fixed",   "quantity",    "min",       "max",       "unit",
+              "displayUnit", "nominal", "stateSelect", "unbounded", "fixedpoint"};
     case Kind::integer:
     case Kind::enumeration:
       return {"start", "fixed", "quantity", "min", "max"};
@@ -133,7 +134,8 @@ private:
 
   [[nodiscard]] std::string description() const {
     for (const Modifier& modifier : component_->modifiers) {
-      if (!modifier.value_only && modifier.tree->description != nullptr) {
+      if (!modifier.value_only && modifier.tree->description != nullptr &&
+          !modifier.tree->description->strings.empty()) {
         return syntax::text_of(*modifier.tree->description);
       }
     }
@@ -196,6 +198,7 @@ private:
       variable.start = variable.min ? variable.min : dae::integer(1);
     }
     variable.nominal = attribute("nominal", type_);
+    variable.precision = precision_of(*context_, *component_);
     for (const std::string_view text : {"quantity", "displayUnit"}) {
       std::ignore = attribute(text, {Kind::string});
     }

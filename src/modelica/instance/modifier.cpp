@@ -40,7 +40,7 @@ void add_argument(ModifierTree& tree, const syntax::Argument& argument) {
 
   field->each = field->each || argument.each;
   field->final = field->final || argument.final;
-  if (!argument.description.strings.empty()) {
+  if (!argument.description.strings.empty() || argument.description.annotation != nullptr) {
     field->description = &argument.description;
   }
   if (argument.modification != nullptr) {

@@ -389,7 +389,13 @@ Argument Parser::argument(bool may_remove) {
 
   result.name = name();
   result.modification = modification();
-  result.description = description(false);
+  // The specification has no annotation here, but fixed-point settings are given in this way.
+  result.description = description(true);
+  if (const Modification* annotation = result.description.annotation;
+      annotation != nullptr && find_argument(annotation, "fixedpoint") == nullptr) {
+    base::fail("syntax", "the only annotation that a modifier can have is fixedpoint",
+               annotation->span);
+  }
   return result;
 }
 
