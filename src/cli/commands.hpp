@@ -16,6 +16,7 @@ using Action = std::function<int(Session&)>;
 
 Action declare_check(Options& options, Arguments& arguments);
 Action declare_simulate(Options& options, Arguments& arguments);
+Action declare_fix(Options& options, Arguments& arguments);
 Action declare_emulate(Options& options, Arguments& arguments);
 Action declare_generate(Options& options, Arguments& arguments);
 Action declare_verify(Options& options, Arguments& arguments);

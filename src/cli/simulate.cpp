@@ -92,7 +92,8 @@ std::string statistics_text(const driver::CompiledModel& model, const sim::Stati
                                       {"run_seconds", run_seconds},
                                       {"steps", statistics.steps},
                                       {"states", statistics.states},
-                                      {"events", statistics.events}};
+                                      {"events", statistics.events},
+                                      {"saturations", statistics.saturations}};
   return object.dump(2) + "\n";
 }
 
@@ -112,9 +113,9 @@ public:
     }
   }
 
-  void run() {
+  void run(const sim::Comparison& comparison) {
     base::Stopwatch stopwatch;
-    const sim::Statistics statistics = simulate_or_keep_rows();
+    const sim::Statistics statistics = simulate_or_keep_rows(comparison);
     std::ranges::for_each(writers_, [](const auto& writer) { writer->finish(); });
     if (statistics_) {
       statistics_->write(statistics_text(model_, statistics, stopwatch.lap()));
@@ -126,7 +127,7 @@ public:
   }
 
 private:
-  sim::Statistics simulate_or_keep_rows() {
+  sim::Statistics simulate_or_keep_rows(const sim::Comparison& comparison) {
     Progress progress(model_.timing);
     sim::Observer observer = session_.observer();
     observer.row = [&](double time, std::span<const double> values) {
@@ -138,7 +139,7 @@ private:
     };
 
     try {
-      return sim::simulate(model_, observer);
+      return sim::simulate(model_, observer, comparison);
     } catch (const base::Error& error) {
       base::Diagnostic diagnostic = error.diagnostic();
       for (const auto& writer : writers_) {
@@ -165,7 +166,28 @@ private:
   std::vector<std::unique_ptr<data::ResultWriter>> writers_;
 };
 
-int simulate(Session& session) {
+struct Wishes {
+  bool float_drives = false;
+  std::optional<double> max_deviation;
+};
+
+sim::Comparison comparison_for(const driver::Request& request, const Wishes& wishes) {
+  if (request.compare && !law::is_fixed(request.numeric)) {
+    fail_usage("--compare needs a fixed-point word, such as --numeric fixed16");
+  }
+  if (!request.compare && (wishes.float_drives || wishes.max_deviation)) {
+    fail_usage("--drive and --max-deviation need --compare");
+  }
+  sim::Comparison comparison{wishes.float_drives};
+  comparison.tolerance = wishes.max_deviation.value_or(comparison.tolerance);
+  if (!(comparison.tolerance >= 0)) {
+    fail_usage("--max-deviation cannot be negative");
+  }
+  return comparison;
+}
+
+int simulate(Session& session, const Wishes& wishes) {
+  const sim::Comparison comparison = comparison_for(session.arguments.request, wishes);
   check_outputs(session.arguments);
   const auto model = session.compile(session.arguments.request.engine);
   if (!model) {
@@ -175,7 +197,7 @@ int simulate(Session& session) {
   session.show_new();
 
   catch_interrupts();
-  Run(session, *model).run();
+  Run(session, *model).run(comparison);
   return 0;
 }
 
@@ -185,7 +207,14 @@ Action declare_simulate(Options& options, Arguments& arguments) {
   add_model_options(options, arguments);
   add_run_options(options, arguments);
   add_result_options(options, arguments);
-  return simulate;
+  const auto wishes = std::make_shared<Wishes>();
+  options.flag("--compare", arguments.request.compare,
+               "Run the controller in f64 beside fixed point, and record both");
+  options.choice_of("--drive", {"fixed", "float"}, wishes->float_drives,
+                    "Which of the two drives the plant");
+  options.number("--max-deviation", wishes->max_deviation,
+                 "Fail once an output differs by more than this share of |original| + nominal");
+  return [wishes](Session& session) { return simulate(session, *wishes); };
 }
 
 }  // namespace trimtab::cli

@@ -123,7 +123,9 @@ TEST(Controller, WholeBlockIsOneWhereNothingElseIsNamed) {
       simulate("input Real u = 0.1; output Real y = sin(u) * 3;", {.step = 0.5, .f32 = true});
   EXPECT_EQ(result.last("y"), static_cast<float>(std::sin(static_cast<double>(0.1F))) * 3);
   EXPECT_THAT(failure(named, {.controller = "lav"}), has_all("2 ", "did you mean law?"));
-  EXPECT_THAT(failure("output Real y = 1;", {.f32 = true}), has_all("2 ", "--step"));
+  EXPECT_THAT(
+      failure("output Real y(start = 0, fixed = true); equation der(y) = 1;", {.f32 = true}),
+      has_all("2 ", "--step"));
 }
 
 TEST(Controller, UnobservedWorkIsLeftOut) {
