@@ -69,6 +69,23 @@ std::vector<std::size_t> columns_for(const dae::Model& model, dae::VariableId id
   throw base::Error(std::move(diagnostic));
 }
 
+/// The specification's fallback for a start value. Null where that is zero anyway.
+dae::Expr nearest_to_zero(const dae::Variable& variable) {
+  if (!variable.min && !variable.max) {
+    return {};
+  }
+  const dae::Expr whole = dae::reference({}, variable.type, variable.shape);
+  return dae::tabulate(dae::sizes_of(whole), [&](const std::vector<dae::Expr>& subscripts) {
+    const auto held = [&](dae::Op op, const dae::Expr& value, const dae::Expr& limit) {
+      return limit ? dae::apply(
+                         op, {value, limit.is_scalar() ? limit : dae::element(limit, subscripts)})
+                   : value;
+    };
+    return held(dae::Op::min, held(dae::Op::max, dae::zero(variable.type), variable.min),
+                variable.max);
+  });
+}
+
 void warn_of_unused(const Inputs& inputs, base::Diagnostics& diagnostics) {
   const std::vector<std::string>& names = inputs.signals->names();
   std::vector<bool> used(names.size(), false);
@@ -110,6 +127,8 @@ Inputs connect_inputs(dae::Model& model, std::optional<data::Signals> signals,
           {dae::Equality{target, dae::convert(std::exchange(variable.binding, {}), variable.type)},
            variable.span});
       variable.causality = dae::Causality::internal;
+    } else if (!variable.start && variable.type < dae::Type::boolean) {
+      variable.start = nearest_to_zero(variable);
     }
   }
   if (inputs.signals) {

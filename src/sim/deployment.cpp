@@ -17,6 +17,13 @@ namespace trimtab::sim {
 
 namespace {
 
+/// With no input file an output may have no first value, such as 1 / u. Nothing rests on that.
+void start(Instance& instance) {
+  instance.bind();
+  instance.read_inputs(data::Side::after);
+  instance.run(instance.entries.initialise);
+}
+
 std::map<std::string, dae::Value> read_parameters(const Instance& instance) {
   const dae::Model& model = instance.model.sorted.model;
   std::map<std::string, dae::Value> values;
@@ -87,8 +94,7 @@ void check_tuned(const law::Variable& before, const law::Variable& after) {
 law::Law configured_law(const driver::CompiledModel& model) {
   const Observer silent;
   Instance instance(model, silent);
-  instance.bind();
-  instance.initialise();
+  start(instance);
 
   law::Law law = model.lowered.controller->law;
   for (law::Variable& variable : law.variables) {
@@ -96,6 +102,12 @@ law::Law configured_law(const driver::CompiledModel& model) {
         variable.values.empty() && (variable.kept || variable.role == law::Role::parameter);
     for (std::int64_t element = 0; is_read && element < variable.size(); ++element) {
       variable.values.push_back(instance.controller().value(variable, element));
+      if (!std::isfinite(variable.values.back())) {
+        base::fail("not-finite",
+                   fmt::format("the first value of {} is not finite",
+                               law::element_name(variable, element)),
+                   variable.span);
+      }
     }
   }
   return law;
@@ -138,8 +150,7 @@ std::optional<Deployment> deploy(driver::Request request, base::Sources& sources
 
   const Observer silent;
   Instance instance(model, silent);
-  instance.bind();
-  instance.initialise();
+  start(instance);
   deployment.parameters = read_parameters(instance);
   return deployment;
 }

@@ -127,14 +127,20 @@ Expr Coefficients::fold(const Expr& expr) {
   });
 }
 
+/// A parameter whose resolution the user has set keeps it.
+bool Coefficients::stands_alone(dae::VariableId id) const {
+  const dae::Precision& precision = model_[id].precision;
+  return dae::index_of(id) >= isolated_.own_variables || precision.resolution ||
+         precision.fraction_bits;
+}
+
 bool Coefficients::is_coefficient(const Expr& expr) const {
   return analysis::is_parameter_expression(model_, expr) &&
          !dae::contains(expr, [&](const Expr& node) {
            const auto* iterator = node.as<dae::Iterator>();
            const auto* reference = node.as<dae::Reference>();
            return node.as<dae::Local>() != nullptr ||
-                  (reference != nullptr &&
-                   dae::index_of(reference->variable) >= isolated_.own_variables) ||
+                  (reference != nullptr && stands_alone(reference->variable)) ||
                   (iterator != nullptr && dae::mentions(expr, iterator->iterator));
          });
 }

@@ -25,6 +25,7 @@ public:
   std::vector<law::Range> declared_ranges(dae::VariableId id);
 
 private:
+  [[nodiscard]] bool stands_alone(dae::VariableId id) const;
   [[nodiscard]] bool is_coefficient(const dae::Expr& expr) const;
   dae::Expr gather_product(const dae::Expr& product);
   dae::Expr without_factors(const dae::Expr& expr, bool divides, dae::Expr& factor,
