@@ -13,6 +13,7 @@ namespace {
 std::vector<TargetKind> declare_kinds(Options& options) {
   std::vector<TargetKind> kinds;
   kinds.push_back(declare_c_target(options));
+  kinds.push_back(declare_verilog_target(options));
   return kinds;
 }
 

@@ -18,6 +18,7 @@ struct TargetKind {
 // Each declares its own options. Both commands call it, so each call keeps their values apart.
 
 TargetKind declare_c_target(Options& options);
+TargetKind declare_verilog_target(Options& options);
 
 /// Declares --target and the options of every kind. The result makes the target that was chosen,
 /// or throws.

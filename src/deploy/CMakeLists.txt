@@ -12,6 +12,7 @@ find_path(SIMAVR_HEADERS sim_avr.h PATH_SUFFIXES simavr REQUIRED)
 find_library(SIMAVR_LIBRARY NAMES libsimavr.a simavr REQUIRED)
 target_include_directories(trimtab_deploy SYSTEM PRIVATE ${SIMAVR_HEADERS})
 target_link_libraries(trimtab_deploy PRIVATE ${SIMAVR_LIBRARY})
+target_link_libraries(trimtab_deploy PUBLIC trimtab::verilog PRIVATE trimtab::jit)
 
 trimtab_tests(board trimtab::deploy)
 if(TARGET board_tests)

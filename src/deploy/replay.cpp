@@ -97,11 +97,13 @@ std::string replay_tables(const law::Law& law) {
   return text + "  0\n};\n";
 }
 
-Replay run_replay(const law::Law& law, const std::string& folder, const Rows& inputs) {
+Replay run_replay(const law::Law& law, const std::string& folder, const Rows& inputs,
+                  const std::vector<std::string>& environment) {
   std::istringstream lines(
       base::run_or_fail({.words = {"./replay", "--raw"},
                          .folder = folder,
-                         .input = raw_text(signals_of(law, law::Role::input), inputs)}));
+                         .input = raw_text(signals_of(law, law::Role::input), inputs),
+                         .environment = environment}));
 
   const std::vector<Signal> outputs = signals_of(law, law::Role::output);
   constexpr std::string_view fault = "fault ";

@@ -26,6 +26,7 @@ std::vector<File> replay_files();
 std::string replay_tables(const law::Law& law);
 
 /// Runs the built ./replay of a folder. The machine and the figures are left to the caller.
-Replay run_replay(const law::Law& law, const std::string& folder, const Rows& inputs);
+Replay run_replay(const law::Law& law, const std::string& folder, const Rows& inputs,
+                  const std::vector<std::string>& environment = {});
 
 }  // namespace trimtab::deploy

@@ -1,0 +1,5 @@
+trimtab_library(verilog PUBLIC trimtab::law)
+trimtab_tests(backend/verilog trimtab::deploy kernel_test_support)
+if(TARGET verilog_tests)
+  add_dependencies(verilog_tests trimtab)
+endif()
