@@ -152,6 +152,10 @@ std::string joined(const std::vector<std::string>& parts, const std::string& sep
   return text;
 }
 
+std::string both(const std::string& first, const std::string& second) {
+  return second == "1'b1" ? first : first + " && " + second;
+}
+
 std::string instance(const std::string& module, const Connections& parameters,
                      const std::string& name, const Connections& ports) {
   const std::string given = parameters.empty() ? "" : " #(" + connected(parameters, ", ") + ")";
@@ -201,6 +205,12 @@ Signal Scope::add_own(const std::string& name, int width, bool is_signed) {
   const Signal signal{name, width, is_signed};
   signals_[name] = {signal, std::vector<bool>(width)};
   return signal;
+}
+
+std::string Scope::declare_own(const std::string& kind, const std::string& name, int width,
+                               const std::string& value) {
+  return line(declaration(kind, add_own(name, width)) +
+              (value.empty() ? ";" : " = " + value + ";"));
 }
 
 std::string Scope::bits(const Signal& signal, int low, int width) {

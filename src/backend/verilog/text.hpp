@@ -25,6 +25,9 @@ std::string line(const std::string& text, const std::string& indent = "  ");
 
 std::string joined(const std::vector<std::string>& parts, const std::string& separator);
 
+/// That two conditions hold.
+std::string both(const std::string& first, const std::string& second);
+
 /// Names of parameters or ports, and what they are connected to.
 using Connections = std::vector<std::pair<std::string, std::string>>;
 std::string instance(const std::string& module, const Connections& parameters,
@@ -59,6 +62,9 @@ public:
   Signal add(const std::string& wanted, int width, bool is_signed = false);
   /// For a signal that has one of the scope's own words as its name.
   Signal add_own(const std::string& name, int width = 1, bool is_signed = false);
+  /// The same, and returns the line that declares it.
+  std::string declare_own(const std::string& kind, const std::string& name, int width = 1,
+                          const std::string& value = "");
 
   /// Exactly `width` bits from `low` on, with copies of the sign or zeros above the signal's own.
   std::string bits(const Signal& signal, int low, int width);

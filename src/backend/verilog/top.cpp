@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "backend/verilog/memories.hpp"
+
 namespace trimtab::verilog {
 namespace {
 
@@ -31,14 +33,14 @@ public:
     find_regions();
     const std::string header = ports();
     std::string text = declare_registers();
-    text += declare_memories();
+    text += memories_.declare();
     text += handshake();
-    text += fill();
+    text += memories_.fill();
     text += sweep();
 
     std::string tail = write_registers();
     for (std::size_t memory = 0; memory < design_.memories.size(); ++memory) {
-      tail += memory_ports(memory);
+      tail += memories_.ports(memory);
     }
     tail += read_port();
     tail += finish();
@@ -167,93 +169,21 @@ private:
     return text;
   }
 
-  /// A read port. The first of a memory serves the access port too.
-  struct Reader {
-    Signal data;
-    const Unit* unit = nullptr;
-  };
-
-  struct Array {
-    std::string name;
-    std::vector<Reader> readers;
-    const Unit* writer = nullptr;
-    /// The word that `fill` writes.
-    std::string first_value;
-  };
-
-  std::string declare_memories() {
-    std::string text;
-    for (std::size_t position = 0; position < design_.memories.size(); ++position) {
-      const Memory& memory = design_.memories[position];
-      const Array& array = arrays_.emplace_back(array_of(position));
-      if (array.readers.empty()) {
-        continue;
-      }
-      text += "\n" + line(fmt::format("(* no_rw_check *) {} [0:{}];",
-                                      declaration("reg", {array.name, memory.range.bits()}),
-                                      memory.size - 1));
-      for (const Reader& reader : array.readers) {
-        text += line(declaration("reg", reader.data) + ";");
-      }
-    }
-    return text;
-  }
-
-  Array array_of(std::size_t position) {
-    const Memory& memory = design_.memories[position];
-    Array array{scope_.claim(memory.name)};
-    const auto add_reader = [&](const Unit* unit) {
-      const Signal data =
-          scope_.add(array.name + " data", memory.range.bits(), memory.range.is_signed());
-      return array.readers.emplace_back(Reader{data, unit}).data;
-    };
-
-    for (std::size_t at = 0; at < design_.top.units.size(); ++at) {
-      const Unit& unit = design_.top.units[at];
-      if (unit.kind == Unit::Kind::read_port && std::cmp_equal(unit.subject, position)) {
-        datapath_.bind_unit(at, add_reader(&unit));
-      } else if (unit.kind == Unit::Kind::write_port && std::cmp_equal(unit.subject, position)) {
-        array.writer = &unit;
-      }
-    }
-    if (array.readers.empty() && memory.address) {
-      add_reader(nullptr);
-    }
-    return array;
-  }
-
-  /// The size of the largest memory that a reset has to fill.
-  [[nodiscard]] std::int64_t fill_size() const {
-    std::int64_t size = 0;
-    for (std::size_t position = 0; position < arrays_.size(); ++position) {
-      if (!arrays_[position].readers.empty()) {
-        size = std::max(size, std::ssize(design_.memories[position].initial));
-      }
-    }
-    return size;
-  }
-
-  std::string own(const std::string& kind, const std::string& name, int width = 1,
-                  const std::string& value = "") {
-    return line(declaration(kind, scope_.add_own(name, width)) +
-                (value.empty() ? ";" : " = " + value + ";"));
-  }
-
   std::string handshake() {
     std::string text = "\n";
     std::vector<std::string> obstacles;
     for (const auto& [name, exists] :
-         {std::pair("busy", is_stepped()), std::pair("filling", fill_size() > 0),
+         {std::pair("busy", is_stepped()), std::pair("filling", memories_.fill_size() > 0),
           std::pair("randomising", draws_)}) {
       if (exists) {
-        text += own("reg", name);
+        text += scope_.declare_own("reg", name);
         obstacles.push_back("!" + scope_.all(name));
       }
     }
     text +=
         line("assign ready = " + (obstacles.empty() ? "1'b1" : joined(obstacles, " && ")) + ";");
-    text += own("wire", "accept", 1, "ready && " + scope_.all("start"));
-    return has_access() ? text + own("wire", "idle", 1, "ready && !start") : text;
+    text += scope_.declare_own("wire", "accept", 1, "ready && " + scope_.all("start"));
+    return has_access() ? text + scope_.declare_own("wire", "idle", 1, "ready && !start") : text;
   }
 
   std::string finish() {
@@ -270,45 +200,6 @@ private:
     return is_stepped() ? datapath_.values().token(datapath_.end()) : scope_.all("accept");
   }
 
-  /// `fill_next` is a cycle ahead of `fill_offset`, so that the first values can be in block RAM.
-  std::string fill() {
-    const std::int64_t size = fill_size();
-    if (size == 0) {
-      return "";
-    }
-    const int bits = address_bits(size);
-    std::string text = "\n" + comment("After a reset, the arrays take their first values.");
-    text += own("reg", "fill_offset", bits);
-    text += own("wire", "fill_next", bits,
-                fmt::format("reset ? {} : fill_offset + {}", literal(0, bits), literal(1, bits)));
-    text += fmt::format(
-        "  always @(posedge clock) begin\n"
-        "    if (reset || filling) {} <= {};\n"
-        "    filling <= reset || (filling && fill_offset != {});\n"
-        "  end\n",
-        scope_.all("fill_offset"), scope_.all("fill_next"), literal(size - 1, bits));
-    for (std::size_t position = 0; position < arrays_.size(); ++position) {
-      if (!arrays_[position].readers.empty() && !design_.memories[position].initial.empty()) {
-        text += first_values(design_.memories[position], arrays_[position], bits);
-      }
-    }
-    return text;
-  }
-
-  std::string first_values(const Memory& memory, Array& array, int fill_bits) {
-    const int width = memory.range.bits();
-    if (std::ranges::min(memory.initial) == std::ranges::max(memory.initial)) {
-      array.first_value = literal(memory.initial.front(), width);
-      return "";
-    }
-    const std::string table = scope_.claim(array.name + " first values");
-    const Signal value = scope_.add(array.name + " first", width);
-    array.first_value = scope_.all(value);
-    return table_function(table, memory.initial, width) + line(declaration("reg", value) + ";") +
-           line(fmt::format("always @(posedge clock) {} <= {}({});", value.name, table,
-                            scope_.bits({"fill_next", fill_bits}, 0, address_bits(memory.size))));
-  }
-
   std::string sweep() {
     if (!draws_) {
       return "";
@@ -317,8 +208,8 @@ private:
     printing_.cores.insert("trimtab_lfsr");
     std::string text =
         "\n" + comment("Each address in turn takes a random word, if it is a state.");
-    text += own("reg", "sweep", bits);
-    text += own("wire", "random", 32);
+    text += scope_.declare_own("reg", "sweep", bits);
+    text += scope_.declare_own("wire", "random", 32);
     text += instance(
         "trimtab_lfsr", {{"SEED", literal(*options_.seed, 32)}}, scope_.claim("lfsr"),
         {{"clock", "clock"}, {"reset", "reset"}, {"advance", "randomising"}, {"value", "random"}});
@@ -329,31 +220,6 @@ private:
                       "  end\n",
                       scope_.all("sweep"), literal(1, bits), literal(0, bits), scope_.all("idle"),
                       scope_.all("randomise"));
-  }
-
-  /// Whether the port or the sweep points at one of the 2^`low_bits` addresses from `address` on.
-  std::string points_at(const std::string& pointer, std::int64_t address, int low_bits = 0) {
-    const int bits = code_.address_bits - low_bits;
-    if (bits == 0) {
-      return "1'b1";
-    }
-    return fmt::format("{} == {}", scope_.bits({pointer, code_.address_bits}, low_bits, bits),
-                       literal(address >> low_bits, bits));
-  }
-
-  Turn written(std::int64_t address, int low_bits, int width) {
-    return {fmt::format("{} && {} && {}", scope_.all("idle"), scope_.all("write"),
-                        points_at("address", address, low_bits)),
-            scope_.bits({"write_data", code_.data_bits}, 0, width)};
-  }
-
-  Turn drawn(std::int64_t address, int low_bits, Interval range, int width) {
-    const int bits = bit_count(range.high - range.low);
-    const std::string random = scope_.bits({"random", 32}, 0, bits);
-    const std::string word =
-        width > bits ? fmt::format("{{{}, {}}}", literal(0, width - bits), random) : random;
-    return {"randomising && " + points_at("sweep", address, low_bits),
-            fmt::format("({} + {})", word, literal(range.low, width))};
   }
 
   std::string write_registers() {
@@ -368,10 +234,10 @@ private:
                          values.bits(sink.value, datapath_.end(), signal.width)});
       }
       if (held.address) {
-        turns.push_back(written(*held.address, 0, signal.width));
+        turns.push_back(access_.written(*held.address, 0, signal.width));
       }
       if (held.address && held.random) {
-        turns.push_back(drawn(*held.address, 0, *held.random, signal.width));
+        turns.push_back(access_.drawn(*held.address, 0, *held.random, signal.width));
       }
       for (const Turn& turn : turns) {
         text += line(fmt::format("{} ({}) {} <= {};", &turn == turns.data() ? "if" : "else if",
@@ -382,79 +248,12 @@ private:
     return text + "  end\n";
   }
 
-  static std::string both(const std::string& first, const std::string& second) {
-    return second == "1'b1" ? first : first + " && " + second;
-  }
-
-  std::string memory_ports(std::size_t position) {
-    const Memory& memory = design_.memories[position];
-    const Array& array = arrays_[position];
-    if (array.readers.empty()) {
-      return "";
-    }
-
-    const int bits = address_bits(memory.size);
-    std::string text = "\n" + write_port(memory, array);
-    for (const Reader& reader : array.readers) {
-      std::vector<Turn> offsets;
-      if (reader.unit != nullptr) {
-        offsets = datapath_.turns(*reader.unit, 0, bits);
-      }
-      if (memory.address && &reader == array.readers.data()) {
-        offsets.push_back({scope_.all("idle"), low_bits("address", bits)});
-      }
-      text += line(fmt::format("always @(posedge clock) {} <= {}[{}];", reader.data.name,
-                               array.name, one_of(offsets, bits)));
-    }
-    return text;
-  }
-
-  std::string low_bits(const std::string& pointer, int bits) {
-    return scope_.bits({pointer, code_.address_bits}, 0, bits);
-  }
-
-  std::string write_port(const Memory& memory, const Array& array) {
-    const int bits = address_bits(memory.size);
-    const int width = memory.range.bits();
-    std::vector<Turn> offsets;
-    std::vector<Turn> words;
-    std::vector<std::string> enables;
-    if (array.writer != nullptr) {
-      offsets = datapath_.turns(*array.writer, 0, bits);
-      words = datapath_.turns(*array.writer, 1, width);
-      for (const Turn& turn : datapath_.turns(*array.writer, 2, 1)) {
-        enables.push_back(both(turn.condition, turn.value));
-      }
-    }
-
-    const auto add = [&](const std::string& owner, const std::string& offset, const Turn& word) {
-      offsets.push_back({owner, offset});
-      words.push_back({owner, word.value});
-      enables.push_back(word.condition);
-    };
-    if (!memory.initial.empty()) {
-      add("filling", scope_.bits({"fill_offset", address_bits(fill_size())}, 0, bits),
-          {"filling", array.first_value});
-    }
-    if (memory.address) {
-      add("idle", low_bits("address", bits), written(*memory.address, bits, width));
-    }
-    if (memory.random) {
-      add("randomising", low_bits("sweep", bits),
-          drawn(*memory.address, bits, *memory.random, width));
-    }
-    return "  always @(posedge clock)\n" + line("if (" + joined(enables, " || ") + ")", "    ") +
-           line(fmt::format("{}[{}] <= {};", array.name, one_of(offsets, bits),
-                            one_of(words, width)),
-                "      ");
-  }
-
   std::string read_port() {
     if (!has_access()) {
       return "";
     }
     const int width = code_.data_bits;
-    std::string text = "\n" + own("reg", "read_word", width);
+    std::string text = "\n" + scope_.declare_own("reg", "read_word", width);
     text += fmt::format("  always @(posedge clock)\n    case ({})\n", scope_.all("address"));
     for (const auto& [position, signal] : registers_) {
       if (const auto address = design_.registers[position].address) {
@@ -465,18 +264,7 @@ private:
     }
     text += fmt::format("      default: read_word <= {};\n    endcase\n", literal(0, width));
 
-    std::string choice;
-    for (std::size_t position = 0; position < arrays_.size(); ++position) {
-      if (const Memory& memory = design_.memories[position]; memory.address) {
-        const Signal chosen = scope_.add(arrays_[position].name + " chosen", 1);
-        text += line(declaration("reg", chosen) + ";");
-        text += line(fmt::format("always @(posedge clock) {} <= {};", chosen.name,
-                                 points_at("address", *memory.address, address_bits(memory.size))));
-        choice += fmt::format("{} ? {} : ", scope_.all(chosen),
-                              scope_.bits(arrays_[position].readers.front().data, 0, width));
-      }
-    }
-    return text + line("assign read_data = " + choice + scope_.all("read_word") + ";");
+    return text + memories_.read_data(scope_.all("read_word"));
   }
 
   const law::Law& law_;
@@ -486,9 +274,10 @@ private:
   Code& code_;
   Scope scope_;
   Datapath datapath_;
+  Access access_{scope_, code_};
+  Memories memories_{design_, scope_, datapath_, access_};
   /// Those that are needed, by their positions in the design.
   std::map<std::size_t, Signal> registers_;
-  std::vector<Array> arrays_;
   /// Whether `randomise` has any state to draw.
   bool draws_ = false;
 };

@@ -39,11 +39,13 @@ lint:
 	verilator --lint-only -Wall --top-module $(MODEL)_board $(RTL) $(BOARD)
 
 # Runs sim/script.txt in Icarus Verilog.
-test:
-	mkdir -p build
-	iverilog -g2005 -o build/test sim/$(MODEL)_test.v $(BUS) $(RTL)
+test: build/test
 	vvp -n build/test | tee build/test.txt
 	grep -q '^passed' build/test.txt
+
+build/test: sim/$(MODEL)_test.v $(BUS) $(RTL)
+	mkdir -p build
+	iverilog -g2005 -o $@ $^
 
 # The cells of the design alone on a Spartan-6.
 build/xc6s.txt: $(RTL)
