@@ -7,6 +7,7 @@
 #include "analysis/summary.hpp"
 #include "cli/commands.hpp"
 #include "cli/session.hpp"
+#include "externals/users.hpp"
 
 namespace trimtab::cli {
 
@@ -66,12 +67,18 @@ int check_syntax(Session& session) {
   return 0;
 }
 
+bool is_users_c(const dae::Function& function) {
+  return function.external && externals::is_users(*function.external);
+}
+
 int check(Session& session) {
   const auto model = session.compile(driver::EngineKind::interpreter);
   if (!model) {
     return static_cast<int>(base::Fault::model);
   }
-  sim::check_parameters(*model, session.observer());
+  if (std::ranges::none_of(model->sorted.model.functions, is_users_c)) {
+    sim::check_parameters(*model, session.observer());
+  }
   if (session.arguments.request.dump.empty()) {
     fmt::print("{}", analysis::summarise(model->sorted));
   }
@@ -86,7 +93,9 @@ Action declare_check(Options& options, Arguments& arguments) {
   const auto syntax_only = std::make_shared<bool>(false);
   options.flag("--syntax", *syntax_only,
                "Only parse, and test that printing each tree gives back its file");
-  return [syntax_only](Session& session) {
+  return [syntax_only, &arguments](Session& session) {
+    // Checking a stranger's model runs none of its code.
+    arguments.request.runs_users_c = false;
     return *syntax_only ? check_syntax(session) : check(session);
   };
 }

@@ -20,6 +20,7 @@ struct Choices {
 
 struct Subject {
   sim::Deployment deployment;
+  std::vector<deploy::File> files;
   deploy::Trial trial;
   /// What the first steps come from.
   std::string source;
@@ -40,8 +41,10 @@ std::optional<Subject> prepare(Session& session, const deploy::Target& target,
       return std::nullopt;
     }
     if (deploy::feeds_law(deployment->law, table)) {
+      std::vector<deploy::File> files = target.generate(*deployment);
       deploy::Trial trial = deploy::trial_of_table(*deployment, table, options);
-      return Subject{std::move(*deployment), std::move(trial), session.arguments.input};
+      return Subject{std::move(*deployment), std::move(files), std::move(trial),
+                     session.arguments.input};
     }
   }
 
@@ -50,8 +53,9 @@ std::optional<Subject> prepare(Session& session, const deploy::Target& target,
   if (!deployment) {
     return std::nullopt;
   }
+  std::vector<deploy::File> files = target.generate(*deployment);
   deploy::Trial trial = deploy::trial_of_loop(*deployment, options, session.observer());
-  return Subject{std::move(*deployment), std::move(trial), "the simulation"};
+  return Subject{std::move(*deployment), std::move(files), std::move(trial), "the simulation"};
 }
 
 void report(const Subject& subject, const deploy::Replay& replay) {
@@ -94,16 +98,12 @@ int verify(Session& session, const deploy::Target& target, const Choices& choice
   if (!subject) {
     return static_cast<int>(base::Fault::model);
   }
-  if (subject->trial.fault && *subject->trial.fault < 0) {
-    // Generating names the call that only the simulator can make.
-    (void)target.generate(subject->deployment);
-  }
 
   std::optional<base::TemporaryFolder> temporary;
   std::string folder = choices.existing + choices.kept;
   folder = folder.empty() ? temporary.emplace().path() : std::filesystem::absolute(folder).string();
   if (choices.existing.empty()) {
-    write_generated(folder, target.generate(subject->deployment), session);
+    write_generated(folder, subject->files, session);
   }
 
   const deploy::Replay replay = target.replay(subject->deployment, folder, subject->trial.inputs);

@@ -1,4 +1,4 @@
-trimtab_library(deploy PUBLIC trimtab::sim trimtab::c)
+trimtab_library(deploy PUBLIC trimtab::sim trimtab::c trimtab::externals)
 trimtab_tests(deploy trimtab::deploy)
 if(TARGET deploy_tests)
   add_dependencies(deploy_tests trimtab)

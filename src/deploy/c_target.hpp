@@ -14,4 +14,8 @@ std::unique_ptr<Target> make_c_target();
 /// targets put them in one folder and compile `Api::name`.c.
 std::vector<File> c_files(const law::Law& law, const backend::c::Code& code);
 
+/// The linker's flags for the libraries that those functions name. Empty if there are no such
+/// functions.
+std::string c_libraries(const backend::c::Code& code);
+
 }  // namespace trimtab::deploy

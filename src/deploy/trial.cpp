@@ -7,6 +7,7 @@
 
 #include "deploy/corners.hpp"
 #include "kernel/scalar.hpp"
+#include "sim/host.hpp"
 
 namespace trimtab::deploy {
 
@@ -39,17 +40,28 @@ std::vector<Signal> kept_signals(const law::Law& law) {
 /// Adds steps to a trial, as the interpreter takes them.
 class Stepper {
 public:
-  Stepper(const law::Law& law, Trial& trial)
-      : trial_(trial),
-        runner_(law),
-        inputs_(signals_of(law, law::Role::input)),
-        outputs_(signals_of(law, law::Role::output)),
-        kept_(kept_signals(law)) {}
+  Stepper(const sim::Deployment& deployment, Trial& trial)
+      : law_(deployment.law),
+        trial_(trial),
+        host_(*deployment.model, silent_),
+        runner_(law_, nullptr, &host_),
+        inputs_(signals_of(law_, law::Role::input)),
+        outputs_(signals_of(law_, law::Role::output)),
+        kept_(kept_signals(law_)) {}
+
+  /// A user's C may have a state of its own, which cannot be set or taken back.
+  [[nodiscard]] bool calls_out() const {
+    return !std::ranges::all_of(law_.hosts, &law::HostFunction::warns);
+  }
 
   void step(const Row& inputs) { record(inputs, run(inputs)); }
 
   /// Leaves out a step that fails or overflows, after which the rest would show nothing.
   bool step_if_sound(const Row& inputs) {
+    if (calls_out()) {
+      step(inputs);
+      return true;
+    }
     const Row before = state();
     const std::size_t spoilt = count_spoilt();
     if (run(inputs) != 0 || count_spoilt() > spoilt) {
@@ -60,16 +72,37 @@ public:
     return true;
   }
 
+  /// Goes on from the end of the steps so far, after which a simulation had this state.
+  void catch_up(const Row& state) {
+    for (std::size_t step = 0; calls_out() && step < trial_.inputs.size(); ++step) {
+      run(trial_.inputs[step]);
+    }
+    restore(state);
+  }
+
+  [[nodiscard]] bool has_ended() const { return trial_.fault || failure_; }
+
+  /// Throws if a user's C has reported an error, where generated code has no way to go on.
+  void require_no_failure() const {
+    if (failure_) {
+      std::rethrow_exception(failure_);
+    }
+  }
+
+private:
   [[nodiscard]] Row state() const { return row_of(runner_.view(), kept_); }
   void restore(const Row& state) { set_row(runner_.view(), kept_, state); }
 
-private:
   std::int32_t run(const Row& inputs) {
     set_row(runner_.view(), inputs_, inputs);
     return runner_.step();
   }
 
   void record(const Row& inputs, std::int32_t fault) {
+    if (fault == sim::Host::failed) {
+      failure_ = host_.take_failure();
+      return;
+    }
     trial_.inputs.push_back(inputs);
     if (fault != 0) {
       trial_.fault = fault;
@@ -84,24 +117,29 @@ private:
     });
   }
 
+  const law::Law& law_;
   Trial& trial_;
+  sim::Observer silent_;
+  sim::Host host_;
+  std::exception_ptr failure_;
   law::Runner runner_;
   std::vector<Signal> inputs_;
   std::vector<Signal> outputs_;
   std::vector<Signal> kept_;
 };
 
-/// Wild values come last, since they leave little of the state's own detail. Only the last few
-/// steps may overflow, and only the very last may fail unless no other can be found.
+/// Wild values come last, since they leave little of the state's own detail. Only the very
+/// last step may overflow or fail, unless no other can be found.
 void add_corners(const law::Law& law, Trial& trial, Stepper& stepper, std::size_t count,
                  std::uint64_t seed) {
   constexpr int most_attempts = 200;
   Corners corners(law, trial.inputs, seed);
   std::optional<Row> refused;
-  for (std::size_t done = 0; done < count && !trial.fault; ++done) {
-    const auto reach = done * 10 < count * 6   ? Corners::Reach::within
-                       : done * 10 < count * 9 ? Corners::Reach::beyond
-                                               : Corners::Reach::extreme;
+  for (std::size_t done = 0; done < count && !stepper.has_ended(); ++done) {
+    const std::size_t tenths = stepper.calls_out() ? 0 : done * 10 / count;
+    const auto reach = tenths < 6   ? Corners::Reach::within
+                       : tenths < 9 ? Corners::Reach::beyond
+                                    : Corners::Reach::extreme;
     Row row = corners.next(reach);
     if (done + 1 == count) {
       stepper.step(refused.value_or(row));
@@ -140,7 +178,7 @@ std::optional<Row> add_loop(const sim::Deployment& deployment, Trial& trial, std
   try {
     sim::simulate(*deployment.model, observer);
   } catch (const base::Error& error) {
-    if (error.fault() == base::Fault::internal) {
+    if (error.fault() == base::Fault::internal || error.diagnostic().code == "external-code") {
       throw;
     }
     if (trial.inputs.size() < most && observer.warn) {
@@ -208,10 +246,11 @@ Trial trial_of_table(const sim::Deployment& deployment, const data::Signals& tab
   }
 
   Trial trial;
-  Stepper stepper(law, trial);
-  for (std::size_t row = 0; row < rows && !trial.fault; ++row) {
+  Stepper stepper(deployment, trial);
+  for (std::size_t row = 0; row < rows && !stepper.has_ended(); ++row) {
     stepper.step(inputs[row]);
   }
+  stepper.require_no_failure();
   trial.given = trial.inputs.size();
   return trial;
 }
@@ -224,14 +263,17 @@ Trial trial_of_loop(const sim::Deployment& deployment, const TrialOptions& optio
   const std::size_t fewest_corners = steps / 5;
 
   Trial trial;
-  Stepper stepper(deployment.law, trial);
+  Stepper stepper(deployment, trial);
   if (const auto state = add_loop(
           deployment, trial, options.steps ? steps - fewest_corners : longest_loop, observer)) {
-    stepper.restore(*state);
+    stepper.catch_up(*state);
   }
   trial.given = trial.inputs.size();
   add_corners(deployment.law, trial, stepper,
               std::max(fewest_corners, steps - std::min(steps, trial.given)), options.seed);
+  if (trial.inputs.empty()) {
+    stepper.require_no_failure();
+  }
   return trial;
 }
 

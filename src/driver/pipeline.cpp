@@ -12,6 +12,7 @@
 #include "driver/controller.hpp"
 #include "driver/own_library.hpp"
 #include "externals/library.hpp"
+#include "externals/users.hpp"
 #include "kernel/optimise.hpp"
 #include "law/print.hpp"
 
@@ -47,11 +48,11 @@ void dump(const Request& request, std::string_view stage,
 void check_externals(const lower::Lowered& lowered) {
   for (const lower::HostFunction& host : lowered.hosts) {
     const auto& external = host.function.external;
-    if (external && !externals::provides(*external)) {
+    if (external && !externals::provides(*external) && !externals::is_users(*external)) {
       base::fail("unsupported",
                  fmt::format("the external function {} is not one that Trimtab supplies",
                              external->symbol),
-                 host.span);
+                 host.span, "your own C needs an Include or a Library annotation");
     }
   }
 }
@@ -59,7 +60,9 @@ void check_externals(const lower::Lowered& lowered) {
 /// The stages up to lowering. Null if it reported errors.
 std::unique_ptr<CompiledModel> translate(const Request& request, base::Sources& sources,
                                          base::Diagnostics& diagnostics) {
-  const auto externals = externals::make_library({});
+  const auto externals = request.runs_users_c
+                             ? externals::make_library({}, std::span<const dae::Function>())
+                             : externals::make_library({});
   modelica::Request source = request.source;
   source.library_path.push_back(own_library_folder());
   auto flat = modelica::translate(source, sources, *externals, diagnostics);

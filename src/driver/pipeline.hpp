@@ -38,6 +38,8 @@ struct Request {
   bool for_target = false;
   /// Call `sim::Observer::tick` after each step of the controller.
   bool tapped = false;
+  /// Translating may compile and call a user's external C, where the model's structure rests on it.
+  bool runs_users_c = true;
 
   /// Changes the flat model before anything else sees it.
   std::function<void(dae::Model&)> edit;

@@ -1,3 +1,3 @@
 find_package(Eigen3 REQUIRED NO_MODULE)
-trimtab_library(externals PUBLIC trimtab::dae PRIVATE Eigen3::Eigen)
+trimtab_library(externals PUBLIC trimtab::dae PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
 trimtab_tests(externals trimtab::externals)

@@ -29,7 +29,8 @@ Host::Host(const driver::CompiledModel& model, const Observer& observer)
     }
   };
   externals_ = externals::make_library(
-      {print, [this](const std::string& message, base::Span span) { warn(message, span); }});
+      {print, [this](const std::string& message, base::Span span) { warn(message, span); }},
+      model.sorted.model.functions);
   for (std::int64_t handle = 0; handle < std::ssize(strings_); ++handle) {
     string_handles_[strings_[handle]] = handle;
   }

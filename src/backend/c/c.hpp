@@ -54,6 +54,8 @@ struct Code {
   Api api;
   std::string header;
   std::string source;
+  /// The users' own C functions that it calls. They point into the law.
+  std::vector<const dae::Function*> externals;
 };
 
 /// The same law gives the same bytes. Throws `base::Error` at a call that only the simulator can

@@ -107,7 +107,7 @@ Code generate(const law::Law& law) {
           law.numeric == law::Numeric::f64 ? double_check : "", integer_checks,
           if_named(helpers, "TT_INLINE", inline_macro), if_named(tables, "TT_FLASH", flash_macro)) +
       helpers + tables + hosts.prototypes + functions + hosts.definitions;
-  return {unit.api, write_header(unit, source), source};
+  return {unit.api, write_header(unit, source), source, hosts.functions};
 }
 
 }  // namespace trimtab::backend::c

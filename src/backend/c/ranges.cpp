@@ -92,9 +92,16 @@ private:
     } else if (const auto* compute = as<Compute>(statement)) {
       definitions_.back()[index_of(compute->result)] = compute;
     } else if (const auto* call = as<Call>(statement)) {
-      for (std::size_t at = 0; at < call->buffers.size(); ++at) {
-        groups_[group(call->buffers[at])] = group(program_[call->function].buffers[at]);
-      }
+      share(call->buffers, program_[call->function].buffers);
+    } else if (const auto* host_call = as<HostCall>(statement)) {
+      share(host_call->buffers,
+            host_buffers_.try_emplace(host_call->host, host_call->buffers).first->second);
+    }
+  }
+
+  void share(const std::vector<BufferId>& passed, const std::vector<BufferId>& arguments) {
+    for (std::size_t at = 0; at < passed.size(); ++at) {
+      groups_[group(passed[at])] = group(arguments[at]);
     }
   }
 
@@ -356,6 +363,7 @@ private:
   std::vector<std::vector<const Compute*>> definitions_;
   /// Buffers that are passed to one argument share a cell, since they have to share a type.
   std::vector<std::size_t> groups_;
+  std::map<HostId, std::vector<BufferId>> host_buffers_;
   std::vector<Interval> cells_;
   std::map<std::pair<FunctionId, Value>, Interval> value_cells_;
   std::set<Wide> thresholds_;

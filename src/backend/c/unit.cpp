@@ -79,7 +79,7 @@ void survey_call(Unit& unit, const Call& call, Signature& caller) {
 
 void survey_host_call(Unit& unit, const HostCall& call) {
   const law::HostFunction& host = unit.law.hosts.at(index_of(call.host) - 1);
-  if (!unit.hosts.contains(call.host)) {
+  if (unit.host_calls.emplace(call.host, &call).second) {
     unit.hosts[call.host] = file_name(unit, "call_" + prefix_of(host.function.name));
   }
   unit.passed.insert(call.buffers.begin(), call.buffers.end());

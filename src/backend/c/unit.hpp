@@ -48,6 +48,7 @@ struct Unit {
   std::map<kernel::BufferId, std::string> tables;
   /// The function that makes each call of a user's C.
   std::map<kernel::HostId, std::string> hosts;
+  std::map<kernel::HostId, const kernel::HostCall*> host_calls;
   std::map<kernel::BufferId, const law::Variable*> variables;
   /// The buffers that are passed to a function, and those that are written.
   std::set<kernel::BufferId> passed;
@@ -63,6 +64,7 @@ struct HostText {
   std::string prototypes;
   /// With the user's own text, which comes last so that its macros change nothing else.
   std::string definitions;
+  std::vector<const dae::Function*> functions;
 };
 
 /// Throws at a call that only the simulator can make.

@@ -45,11 +45,26 @@ private:
     update(function.body);
     if (function.external) {
       update(function.external->arguments);
+      keep_destructor(function.name);
     }
     for (dae::Derivative& derivative : function.derivatives) {
       derivative.function = renumbered(derivative.function);
     }
     model_->functions.push_back(std::move(function));
+  }
+
+  /// The simulator calls it when it is done with a user's external object.
+  void keep_destructor(const std::string& name) {
+    constexpr std::string_view ending = "constructor";
+    if (!name.ends_with(ending)) {
+      return;
+    }
+    const std::string wanted = name.substr(0, name.size() - ending.size()) + "destructor";
+    for (const Routine& routine : context_->routines) {
+      if (routine.function.name == wanted && routine.stage == Routine::Stage::complete) {
+        renumbered(routine.id);
+      }
+    }
   }
 
   dae::FunctionId renumbered(dae::FunctionId id) {

@@ -118,6 +118,7 @@ void Library::add_file(base::FileId id, const std::string& path) {
   const std::string own_folder = named.empty() ? fs::path(".") : named;
   for (const syntax::Class* definition : file.classes) {
     add_class(*definition, parent, is_package ? own_folder : "");
+    (parent != nullptr ? parent->children : top_).find(definition->name)->second->file = path;
   }
 }
 
