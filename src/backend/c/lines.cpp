@@ -72,7 +72,8 @@ std::string folded_comment(std::string_view words, std::size_t indent) {
   std::string text = std::string(indent, ' ') + "/* ";
   while (words.size() > room) {
     const std::size_t space = words.rfind(' ', room);
-    const std::size_t length = space == std::string::npos ? room : space;
+    const std::size_t sign = std::min(words.find_last_of("*/,", room - 1), room - 1);
+    const std::size_t length = space == std::string::npos ? sign + 1 : space;
     text += std::string(words.substr(0, length)) + "\n" + std::string(indent + 3, ' ');
     words.remove_prefix(length + (space == std::string::npos ? 0 : 1));
   }

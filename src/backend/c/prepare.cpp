@@ -1,5 +1,6 @@
 #include "backend/c/prepare.hpp"
 
+#include <set>
 #include <utility>
 
 #include "kernel/builder.hpp"
@@ -32,25 +33,32 @@ void fill(Builder& builder, BufferId id, const std::vector<Bits>& elements) {
   });
 }
 
+/// The parameters come first, as what a reader looks for.
 FunctionId add_init(const law::Law& law, Program& program) {
-  std::map<BufferId, const law::Variable*> variables;
-  for (const law::Variable& variable : law.variables) {
-    variables[variable.buffer] = &variable;
-  }
-
   Builder builder(program, "init");
   builder.function().entry = true;
-  for (std::size_t index = 0; index < law.program.buffers.size(); ++index) {
-    const auto id = static_cast<BufferId>(index);
-    std::vector<Bits> elements(law.program[id].storage == Storage::instance ? law.program[id].size
-                                                                            : 0);
-    const law::Variable* variable = variables[id];
-    for (std::size_t at = 0; variable != nullptr && at < variable->values.size(); ++at) {
-      elements.at(at) = law::encode(law, *variable, std::int64_t(at), variable->values[at]);
+  std::set<BufferId> filled;
+  const auto add = [&](BufferId id, const law::Variable* variable) {
+    if (law.program[id].storage != Storage::instance || !filled.insert(id).second) {
+      return;
+    }
+    std::vector<Bits> elements(law.program[id].size);
+    for (std::int64_t at = 0; variable != nullptr && at < std::ssize(variable->values); ++at) {
+      elements.at(at) = law::encode(law, *variable, at, variable->values[at]);
     }
     if (!elements.empty()) {
       fill(builder, id, elements);
     }
+  };
+
+  using law::Role;
+  for (const Role role : {Role::parameter, Role::input, Role::output, Role::internal}) {
+    for (const std::size_t position : law.with_role(role)) {
+      add(law.variables[position].buffer, &law.variables[position]);
+    }
+  }
+  for (std::size_t index = 0; index < law.program.buffers.size(); ++index) {
+    add(static_cast<BufferId>(index), nullptr);
   }
   return builder.finish();
 }
@@ -77,6 +85,59 @@ void fold_decided(Function& function, const std::vector<Ranges::Fact>& facts) {
   });
 }
 
+/// Says conditions as a person would, which also lets the range analysis see through them.
+class ConditionTidier {
+public:
+  explicit ConditionTidier(Function& function) : function_(function) {
+    walk(function.body, [&](Statement& statement) {
+      if (const auto* constant = as<Constant>(statement);
+          constant != nullptr && constant->bits == 0) {
+        zeros_.insert(constant->result);
+      } else if (auto* compute = as<Compute>(statement);
+                 compute != nullptr && function.type(compute->result) == Type::boolean) {
+        const Value result = compute->result;
+        *compute = plainer(*compute).value_or(*compute);
+        compute->result = result;
+        conditions_[result] = *compute;
+      }
+    });
+  }
+
+private:
+  [[nodiscard]] std::optional<Compute> plainer(const Compute& compute) const {
+    const auto first = conditions_.find(compute.operands.front());
+    const auto last = conditions_.find(compute.operands.back());
+    if (first == conditions_.end()) {
+      return std::nullopt;
+    }
+    if (compute.op == Op::not_equal && zeros_.contains(compute.operands[1])) {
+      return first->second;
+    }
+    if (compute.op == Op::bit_and && last != conditions_.end() &&
+        first->second.op == Op::not_equal && last->second.op == Op::less &&
+        first->second.operands == last->second.operands) {
+      return last->second;
+    }
+    return compute.op == Op::bit_not ? opposite(first->second) : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<Compute> opposite(const Compute& test) const {
+    if (test.op == Op::equal || test.op == Op::not_equal) {
+      return Compute{{}, test.op == Op::equal ? Op::not_equal : Op::equal, test.operands};
+    }
+    // With a NaN, neither of two floats is below the other.
+    if (!is_comparison(test.op) || is_float(function_.type(test.operands[0]))) {
+      return std::nullopt;
+    }
+    return Compute{
+        {}, test.op == Op::less ? Op::less_equal : Op::less, {test.operands[1], test.operands[0]}};
+  }
+
+  const Function& function_;
+  std::set<Value> zeros_;
+  std::map<Value, Compute> conditions_;
+};
+
 /// Returns how many statements are left.
 std::size_t tidy(Program& program) {
   const std::vector<std::size_t> calls;
@@ -87,6 +148,7 @@ std::size_t tidy(Program& program) {
     std::size_t weight = SIZE_MAX;
     do {
       passes::simplify(subject);
+      ConditionTidier{subject.function};
       passes::remove_dead_stores(subject);
       passes::remove_dead_code(subject);
     } while (std::exchange(weight, weight_of(subject.function.body)) !=
@@ -95,6 +157,16 @@ std::size_t tidy(Program& program) {
     total += weight;
   }
   return total;
+}
+
+void settle(const law::Law& law, Program& program) {
+  for (std::size_t before = 0, weight = tidy(program); weight != before;) {
+    const Ranges ranges = find_ranges(law, program);
+    for (const FunctionId id : callees_first(program)) {
+      fold_decided(program.functions[index_of(id)], ranges.values[index_of(id)]);
+    }
+    before = std::exchange(weight, tidy(program));
+  }
 }
 
 }  // namespace
@@ -114,18 +186,15 @@ Prepared prepare(const law::Law& law) {
     program.functions[index_of(task.function)].entry = true;
   }
 
-  for (std::size_t before = 0, weight = tidy(program); weight != before;) {
-    const Ranges ranges = find_ranges(law, program);
-    for (const FunctionId id : callees_first(program)) {
-      fold_decided(program.functions[index_of(id)], ranges.values[index_of(id)]);
-    }
-    before = std::exchange(weight, tidy(program));
-  }
-
+  settle(law, program);
   Summaries summaries(program);
   for (const FunctionId id : callees_first(program)) {
     sink_equations(program, summaries, program.functions[index_of(id)]);
+    regroup_equations(law, prepared, id);
     summaries.summarise(program, id);
+  }
+  if (!prepared.origins.empty()) {
+    settle(law, program);
   }
   prepared.ranges = find_ranges(law, program);
   return prepared;

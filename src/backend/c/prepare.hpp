@@ -6,12 +6,20 @@
 
 namespace trimtab::backend::c {
 
+/// One element of a variable.
+struct Origin {
+  const law::Variable* variable = nullptr;
+  std::int64_t element = 0;
+};
+
 struct Prepared {
   /// The law's buffers, functions and values keep their ids.
   kernel::Program program;
   kernel::FunctionId init{};
   /// With no tasks, the law's foreground.
   kernel::FunctionId step{};
+  /// What the local buffers that `regroup_equations` has added stand for.
+  std::map<kernel::BufferId, Origin> origins;
   Ranges ranges;
 };
 
@@ -21,5 +29,9 @@ Prepared prepare(const law::Law& law);
 /// only one side of a selector needs into that side.
 void sink_equations(const kernel::Program& program, const kernel::Summaries& summaries,
                     kernel::Function& function);
+
+/// Conditional evaluation that also joins selectors and copies shared work into their cases. It
+/// changes the order of the equations, so it does nothing unless that saves much.
+void regroup_equations(const law::Law& law, Prepared& prepared, kernel::FunctionId id);
 
 }  // namespace trimtab::backend::c

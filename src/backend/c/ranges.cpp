@@ -240,9 +240,37 @@ private:
                               : range(value);
   }
 
+  [[nodiscard]] std::optional<double> float_constant(Value value) const {
+    const auto found = float_constants_.find({id_, value});
+    return found == float_constants_.end() ? std::nullopt : std::optional(found->second);
+  }
+
+  /// Above that of a float that is made of integers, as in a test for overflow. Else infinite.
+  [[nodiscard]] double magnitude(Value value, int depth = 3) const {
+    const Compute* compute = depth > 0 ? definition(value) : nullptr;
+    if (compute == nullptr) {
+      return std::abs(float_constant(value).value_or(HUGE_VAL));
+    }
+    const Value first = compute->operands.front();
+    if (compute->op == Op::convert && is_integer(type(first))) {
+      return 2 * static_cast<double>(std::max(-range(first).low, range(first).high));
+    }
+    if (compute->op > Op::multiply) {
+      return HUGE_VAL;
+    }
+    const double left = magnitude(first, depth - 1);
+    const double right = magnitude(compute->operands.back(), depth - 1);
+    const double size = 2 * (compute->op == Op::multiply ? left * right : left + right);
+    return std::max({size, left, right}) < 1e30 ? size : HUGE_VAL;
+  }
+
   Fact evaluate(const Compute& compute, int depth) {
     const std::vector<Value>& operands = compute.operands;
     const Value result = compute.result;
+    if (compute.op == Op::less && is_float(type(operands[0])) &&
+        magnitude(operands[0]) < float_constant(operands[1]).value_or(0)) {
+      return {{1, 1}};
+    }
     if (is_float(type(result)) || is_float(type(operands[0]))) {
       return {bound(result)};
     }
@@ -281,6 +309,9 @@ private:
   void visit(const Kind& /*unused*/) {}
 
   void visit(const Constant& constant) {
+    if (is_float(type(constant.result))) {
+      float_constants_[{id_, constant.result}] = float_value(type(constant.result), constant.bits);
+    }
     const Wide value = integer_value(constant.bits);
     facts_[index_of(id_)][index_of(constant.result)] = {{value, value}};
   }
@@ -366,6 +397,7 @@ private:
   std::map<HostId, std::vector<BufferId>> host_buffers_;
   std::vector<Interval> cells_;
   std::map<std::pair<FunctionId, Value>, Interval> value_cells_;
+  std::map<std::pair<FunctionId, Value>, double> float_constants_;
   std::set<Wide> thresholds_;
 
   FunctionId id_{};

@@ -113,6 +113,18 @@ void survey_function(Unit& unit, FunctionId id) {
   });
 }
 
+law::Variable element_of(const Origin& origin) {
+  const law::Variable& whole = *origin.variable;
+  law::Variable element{.name = law::element_name(whole, origin.element),
+                        .description = whole.description,
+                        .unit = whole.unit,
+                        .type = whole.type};
+  if (!whole.formats.empty()) {
+    element.formats = {whole.formats[origin.element]};
+  }
+  return element;
+}
+
 std::string formats_text(const std::vector<law::Format>& formats) {
   std::vector<std::string> names;
   std::ranges::transform(formats, std::back_inserter(names),
@@ -140,6 +152,9 @@ Unit::Unit(const law::Law& law)
       api{.name = prefix_of(law.name)} {
   for (const law::Variable& variable : law.variables) {
     variables[variable.buffer] = &variable;
+  }
+  for (const auto& [buffer, origin] : prepared.origins) {
+    variables[buffer] = &elements.emplace_back(element_of(origin));
   }
   names.take("self");
   names.take("fault");
@@ -177,10 +192,12 @@ std::string Unit::remark(BufferId buffer, const std::string& name) const {
   std::vector<std::string> sizes;
   std::ranges::transform(own->shape, std::back_inserter(sizes),
                          [](std::int64_t size) { return std::to_string(size); });
+  const bool is_evident =
+      identifier(own->name) == name && own->name.find_first_of("'(*/+-^") == std::string::npos;
   const bool is_real = own->type == dae::Type::real;
   const bool has_range = own->type != dae::Type::boolean;
   const std::string facts = joined(
-      {own->name == name ? "" : own->name, sizes.size() > 1 ? joined(sizes, " by ") : "",
+      {is_evident ? "" : own->name, sizes.size() > 1 ? joined(sizes, " by ") : "",
        is_real ? formats_text(own->formats) : "",
        joined({has_range ? range_text(own->ranges) : "", own->unit == "1" ? "" : own->unit}, " ")});
   return joined({facts, own->description}, ": ");

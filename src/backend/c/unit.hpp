@@ -1,6 +1,7 @@
 // What the writers of a law's header, functions and external calls share.
 #pragma once
 
+#include <deque>
 #include <set>
 
 #include "backend/c/c.hpp"
@@ -32,7 +33,7 @@ struct Unit {
   [[nodiscard]] const law::Variable* variable(kernel::BufferId buffer) const;
   [[nodiscard]] bool is_array(kernel::BufferId buffer) const;
   /// For its declaration: its format, range, unit and description, and its name in the model if
-  /// that is not `name`.
+  /// `name` does not show that.
   [[nodiscard]] std::string remark(kernel::BufferId buffer, const std::string& name) const;
 
   const law::Law& law;
@@ -50,6 +51,8 @@ struct Unit {
   std::map<kernel::HostId, std::string> hosts;
   std::map<kernel::HostId, const kernel::HostCall*> host_calls;
   std::map<kernel::BufferId, const law::Variable*> variables;
+  /// Those of `variables` that stand for one element of the law's.
+  std::deque<law::Variable> elements;
   /// The buffers that are passed to a function, and those that are written.
   std::set<kernel::BufferId> passed;
   std::set<kernel::BufferId> written;
