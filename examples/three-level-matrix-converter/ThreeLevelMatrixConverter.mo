@@ -245,7 +245,7 @@ model ThreeLevelMatrixConverter "A matrix converter that also switches its outpu
         "In each sector, whether each output is the highest, the middle or the lowest";
       constant Integer rails[7, 3] = [1, 4, 2; 1, 4, 3; 2, 4, 3; 2, 4, 1; 3, 4, 1; 3, 4, 2; 1, 4, 2]
         "Inputs on p, o and n for each current vector, from -30 degrees";
-      Units.Ratio behind = share[1] / sum(share) "Share of the period on the first current vector";
+      Units.Ratio behind(min = 0, max = 1) = share[1] / sum(share) "Share of the period on the first current vector";
     equation
       for step in 1:5 loop
         dwell[step] = behind * inverter[step];

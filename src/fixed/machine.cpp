@@ -15,7 +15,7 @@ namespace {
 
 /// So many turns of a loop are followed one by one. The rest are taken together.
 constexpr double most_counted_turns = 8192;
-constexpr double most_open_turns = 64;
+constexpr double most_open_turns = 40;
 constexpr int rounds_before_widening = 4;
 constexpr std::size_t most_facts = 4'000'000;
 /// A branch up to this size is analysed once more, just where its condition changes.
@@ -295,6 +295,16 @@ private:
                   arithmetic_.carry(key(carried.current), is_real(carried.current), at(given)));
   }
 
+  /// Whether the last turn left the same ranges as the one before it, which `earlier` has.
+  bool has_settled(Changes& earlier, std::size_t mark) {
+    const Changes before = std::exchange(earlier, memory_.changes_since(mark));
+    return std::ranges::all_of(earlier, [&](const auto& change) {
+      const auto found = before.find(change.first);
+      return found != before.end() &&
+             facts_[found->second].value.range == facts_[change.second].value.range;
+    });
+  }
+
   /// Runs the body for all these turns at once, until what it leaves is no more than it found.
   void take_together(const kernel::Loop& loop, const std::vector<Memory::Slot>& slots,
                      Interval index) {
@@ -326,7 +336,8 @@ private:
   void run(const kernel::Loop& loop) {
     std::vector<Memory::Slot> slots;
     for (const kernel::Loop::Carried& carried : loop.carried) {
-      slots.push_back(memory_.add_slot());
+      const auto [slot, is_new] = slots_.try_emplace(key(carried.current));
+      slots.push_back(is_new ? slot->second = memory_.add_slot() : slot->second);
       carry(carried, carried.initial, slots.back());
     }
     const Fact first = facts_[at(loop.begin).fact];
@@ -341,11 +352,14 @@ private:
     const double last_alone = first.computed().is_point()
                                   ? index + (is_counted ? most_counted_turns : most_open_turns)
                                   : index;
-    for (; is_reached_ && index < std::min(ends.high, last_alone); ++index) {
+    Changes earlier;
+    for (bool is_settled = false;
+         is_reached_ && !is_settled && index < std::min(ends.high, last_alone); ++index) {
       if (index >= ends.low) {
         leave();
       }
       turn(loop, slots, Interval::point(index));
+      is_settled = !is_counted && is_reached_ && has_settled(earlier, open.mark);
     }
     if (is_reached_ && index < ends.high) {
       take_together(loop, slots, {index, ends.high - 1});
@@ -397,6 +411,8 @@ private:
   Plan& plan_;
   /// By key.
   std::vector<Operand> values_;
+  /// By the key of a value that a loop carries.
+  std::map<std::size_t, Memory::Slot> slots_;
   kernel::FunctionId function_{};
   OpenLoop* loop_ = nullptr;
   /// What is known for the rest of the enclosing branch or turn.

@@ -257,7 +257,13 @@ package Discrete "Sampled dynamics and controllers"
   end PartialPID;
 
   block PI "kp + ki / s by backward differences, with limits and anti-windup"
-    extends PartialPID;
+    extends PartialPID(integral(min = -reach, max = reach));
+  protected
+    // Clamping lets the integral grow only while it and the proportional term are within the limits.
+    final parameter Real reach =
+      if antiWindup == AntiWindup.clamping and not useFeedForward and proportionalWeight >= 1 and kp * ki >= 0
+      then 2 * max({abs(yMin), abs(yMax), abs(integralStart)}) else Constants.inf
+      "A range of the integral for fixed point, with room to tune the limits";
   equation
     derivative = 0;
     annotation(Icon(graphics = {Text(extent = {{-80, -40}, {80, 40}}, textString = "PI")}));
