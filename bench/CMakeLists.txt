@@ -25,6 +25,6 @@ set_target_properties(plain_1024 plain_100000 odeint_1024 odeint_100000 PROPERTI
                       EXPORT_COMPILE_COMMANDS OFF)
 
 add_executable(f32_exhaustive f32_exhaustive.cpp)
-target_compile_options(f32_exhaustive PRIVATE -O2)
+target_compile_options(f32_exhaustive PRIVATE -O3 -march=native -fno-trapping-math -fno-math-errno)
 target_link_libraries(f32_exhaustive PRIVATE trimtab::math trimtab::jit)
 set_target_properties(f32_exhaustive PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -13,38 +13,46 @@
 #include <thread>
 
 #include "backend/jit/jit.hpp"
+#include "kernel/optimise.hpp"
 #include "math/exact.hpp"
-#include "math/library.hpp"
+#include "math/functions.hpp"
 
 namespace trimtab::math {
 namespace {
 
 constexpr int batch = 256;
+constexpr int most_members = 6;
 constexpr double limit = 2;
 
-/// The instance of a program that maps `x` and `y` to `result`.
+/// The instance of a program that maps `x` and `y` to `results`.
 struct alignas(kernel::Layout::alignment) Cells {
   float x[batch];
   float y[batch];
-  float result[batch];
+  float results[most_members][batch];
   std::byte temporaries[4096];
 };
 
+/// The bodies of some functions in one loop, where they can share the reduction of an argument.
 class Compiled : kernel::Host {
 public:
-  explicit Compiled(Function function) {
+  explicit Compiled(const std::vector<Function>& functions) {
     kernel::Program program;
-    const auto cells = program.add({.name = "cells", .type = kernel::Type::f32, .size = 3 * batch});
+    std::vector<kernel::BufferId> columns;
+    while (columns.size() < 2 + most_members) {
+      columns.push_back(program.add({.name = "column", .type = kernel::Type::f32, .size = batch}));
+    }
+
     kernel::Builder builder(program, "main");
     builder.function().entry = true;
-    Library library(program, false);
+    std::map<std::string, kernel::FunctionId> added;
+    const Context context{&builder, kernel::Type::f32, false, &added};
     builder.loop(builder.i64(0), builder.i64(batch), [&](kernel::Value at) {
-      const auto place = [&](int column) { return builder.add(at, builder.i64(column * batch)); };
-      std::vector<kernel::Value> arguments;
-      for (int column = 0; column < arity_of(function); ++column) {
-        arguments.push_back(builder.load(cells, place(column)));
+      const Reals arguments{{&context, builder.load(columns[0], at)},
+                            {&context, builder.load(columns[1], at)}};
+      for (std::size_t member = 0; member < functions.size(); ++member) {
+        const Reals results = routine_for(functions[member], context.real).write(arguments);
+        builder.store(columns[2 + member], at, results.front().value);
       }
-      builder.store(cells, place(2), library.call(builder, function, arguments));
     });
     entry_ = builder.finish();
 
@@ -52,8 +60,10 @@ public:
     for (kernel::Function& each : program.functions) {
       each.cold = false;
     }
+    kernel::optimise(program, {});
     engine_ = backend::jit::compile(program);
-    if (kernel::layout_of(program).offsets[0] != 0 || engine_->memory_bytes() > sizeof(Cells)) {
+    if (kernel::layout_of(program).offsets[2] != offsetof(Cells, results) ||
+        engine_->memory_bytes() > sizeof(Cells)) {
       throw std::runtime_error("the instance has another layout");
     }
   }
@@ -69,21 +79,19 @@ private:
   std::unique_ptr<kernel::Engine> engine_;
 };
 
-/// In ULP. NaN, infinity, zero and the sign have to be right.
+/// In ULP. NaN, infinity, zero and the sign have to be right. Having no branch, it runs in vectors.
 inline double error_of(float result, double expected) {
   const auto nearest = static_cast<float>(expected);
-  if (std::isnan(nearest) || std::isnan(result)) {
-    return std::isnan(nearest) == std::isnan(result) ? 0 : HUGE_VAL;
-  }
-  if (std::signbit(nearest) != std::signbit(result)) {
-    return HUGE_VAL;
-  }
-  if (std::isinf(nearest) || expected == 0) {
-    return result == nearest ? 0 : HUGE_VAL;
-  }
-  const auto exponent = (std::bit_cast<std::uint64_t>(expected) >> 52) & 0x7ff;
-  const auto per_ulp = (2046 + 23 - std::max<std::uint64_t>(exponent, 1023 - 126)) << 52;
-  return std::abs(result - expected) * std::bit_cast<double>(per_ulp);
+  const auto exponent = (std::bit_cast<std::int64_t>(expected) >> 52) & 0x7ff;
+  const auto per_ulp = (2046 + 23 - std::max<std::int64_t>(exponent, 1023 - 126)) << 52;
+  const double error = std::abs(result - expected) * std::bit_cast<double>(per_ulp);
+
+  const auto differences =
+      std::bit_cast<std::int32_t>(result) ^ std::bit_cast<std::int32_t>(nearest);
+  const bool same = (differences == 0) | (std::isnan(result) & std::isnan(nearest));
+  const bool ordinary = (std::abs(nearest) < HUGE_VALF) & (expected != 0) & (error < HUGE_VAL);
+  const double special = same ? 0 : HUGE_VAL;
+  return ordinary & (differences >= 0) ? error : special;
 }
 
 /// Knuth's MMIX generator, which is quick to seed.
@@ -104,7 +112,8 @@ struct Worst {
   float y = 0;
 };
 
-using Expected = std::array<double, 6>;
+using Expected = std::array<double, most_members>;
+using Column = std::array<double, batch>;
 
 /// Functions that share the work of finding what to expect.
 struct Family {
@@ -166,42 +175,49 @@ void fill(const Family& family, std::uint64_t number, Cells& cells) {
   }
 }
 
-void measure(Function function, const Cells& cells, const std::vector<Expected>& expected,
-             std::size_t member, Worst& worst) {
+void measure(Function function, const Cells& cells, const float* results, const Column& expected,
+             Worst& worst) {
+  Column errors;
+  std::int64_t worse = 0;
   for (int at = 0; at < batch; ++at) {
-    double error = error_of(cells.result[at], expected[at][member]);
-    if (error <= worst.error) {
-      continue;
+    errors[at] = error_of(results[at], expected[at]);
+    worse += errors[at] > worst.error ? 1 : 0;
+  }
+
+  for (int at = 0; at < batch && worse != 0; ++at) {
+    if (errors[at] > std::max(worst.error, limit - 0.01)) {
+      errors[at] = error_of(results[at], exact(function, {cells.x[at]}, {cells.y[at]}));
     }
-    if (error > limit - 0.01) {
-      error = error_of(cells.result[at], exact(function, {cells.x[at]}, {cells.y[at]}));
-    }
-    worst = error > worst.error ? Worst{error, cells.x[at], cells.y[at]} : worst;
+    worst = errors[at] > worst.error ? Worst{errors[at], cells.x[at], cells.y[at]} : worst;
   }
 }
 
 /// Takes batches from `next` until there are none.
-std::vector<Worst> work(const Family& family, std::vector<Compiled>& code,
-                        std::atomic<std::uint64_t>& next, int stride) {
+std::vector<Worst> work(const Family& family, Compiled& code, std::atomic<std::uint64_t>& next,
+                        int stride) {
   const int bits = family.sample != nullptr ? 27 : family.both_signs ? 32 : 31;
-  const auto cells = std::make_unique<Cells>();
-  std::vector<Expected> expected(batch);
-  std::vector<Worst> worst(code.size());
+  Cells cells{};
+  std::array<Column, most_members> expected{};
+  std::vector<Worst> worst(family.members.size());
   for (std::uint64_t number = 0; (number = next.fetch_add(stride)) * batch < 1ULL << bits;) {
-    fill(family, number, *cells);
+    fill(family, number, cells);
+    code.run(cells);
     for (int at = 0; at < batch; ++at) {
-      expected[at] = family.expect(cells->x[at], cells->y[at]);
+      const Expected values = family.expect(cells.x[at], cells.y[at]);
+      for (std::size_t member = 0; member < worst.size(); ++member) {
+        expected[member][at] = values[member];
+      }
     }
-    for (std::size_t member = 0; member < code.size(); ++member) {
-      code[member].run(*cells);
-      measure(family.members[member], *cells, expected, member, worst[member]);
+    for (std::size_t member = 0; member < worst.size(); ++member) {
+      measure(family.members[member], cells, cells.results[member], expected[member],
+              worst[member]);
     }
   }
   return worst;
 }
 
 bool check(const Family& family, int stride) {
-  std::vector<Compiled> code(family.members.begin(), family.members.end());
+  Compiled code(family.members);
   std::atomic<std::uint64_t> next = 0;
   std::vector<std::vector<Worst>> found(std::max(1U, std::thread::hardware_concurrency()));
   {
@@ -212,7 +228,7 @@ bool check(const Family& family, int stride) {
   }
 
   bool met = true;
-  for (std::size_t member = 0; member < code.size(); ++member) {
+  for (std::size_t member = 0; member < family.members.size(); ++member) {
     const auto error = [&](const std::vector<Worst>& worst) { return worst[member].error; };
     const Worst worst = (*std::ranges::max_element(found, {}, error))[member];
     fmt::print("{:6} {:.3f} ULP at {:a}{}\n", name_of(family.members[member]), worst.error, worst.x,

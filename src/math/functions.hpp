@@ -1,9 +1,13 @@
 // The bodies of the elementary functions in f64. docs/math.md gives their methods and errors.
 #pragma once
 
+#include "math/function.hpp"
 #include "math/notation.hpp"
 
 namespace trimtab::math {
+
+/// The body for f64 or f32.
+Routine routine_for(Function function, kernel::Type type);
 
 Real sin(Real x);
 Real cos(Real x);

@@ -38,6 +38,11 @@ constexpr std::array<Bodies, 18> bodies{{
 
 }  // namespace
 
+Routine routine_for(Function function, kernel::Type type) {
+  const auto [in_f64, in_f32] = bodies.at(kernel::index_of(function));
+  return {name_of(function), type == kernel::Type::f32 ? in_f32 : in_f64};
+}
+
 kernel::Value Library::call(kernel::Builder& builder, Function function,
                             std::vector<kernel::Value> arguments) {
   if (std::ssize(arguments) != arity_of(function) || &builder.program() != program_) {
@@ -52,9 +57,7 @@ kernel::Value Library::call(kernel::Builder& builder, Function function,
     terms.push_back({&context, argument});
   }
 
-  const auto [in_f64, in_f32] = bodies.at(kernel::index_of(function));
-  const Routine routine{name_of(function), context.is_single() ? in_f32 : in_f64};
-  const kernel::FunctionId added = function_for(routine, terms);
+  const kernel::FunctionId added = function_for(routine_for(function, type), terms);
   elementary_.emplace(added, function);
   return builder.call(added, std::move(arguments)).front();
 }
