@@ -19,7 +19,7 @@ endif()
 
 # In the order of the rows in docs/architecture.md.
 foreach(folder base dae kernel data link externals modelica analysis math law lower fixed
-        backend/jit backend/c backend/verilog driver sim deploy hil cli)
+        backend/jit backend/c backend/verilog approx driver sim deploy hil cli)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${folder}/CMakeLists.txt)
     add_subdirectory(src/${folder})
   endif()

@@ -6,7 +6,7 @@ CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 SOURCES := find src tests bench -name '*.[ch]pp' -o -name '*.[ch]'
 MOTOR := build/trimtab simulate examples/dc-motor/DcMotor.mo
 
-.PHONY: all demo test lint format bench sanitise clean
+.PHONY: all demo test lint format bench exhaustive sanitise clean
 .NOTPARALLEL:
 
 all:
@@ -43,6 +43,13 @@ bench: all
 	cmake --build build --target pendulum_star_bench applications_bench
 	build/bench/pendulum_star_bench build/trimtab examples/pendulum-star/PendulumStar.mo build/bench
 	build/bench/applications_bench build/trimtab build/bench
+	cmake --build build --target f32_functions_bench
+	build/bench/f32_functions_bench
+
+# Tries every argument of each f32 function, which takes about ten minutes of processor time.
+exhaustive: all
+	cmake --build build --target f32_exhaustive
+	build/bench/f32_exhaustive
 
 sanitise:
 	@$(INSTALL) build test

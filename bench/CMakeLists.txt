@@ -27,4 +27,7 @@ set_target_properties(plain_1024 plain_100000 odeint_1024 odeint_100000 PROPERTI
 add_executable(f32_exhaustive f32_exhaustive.cpp)
 target_compile_options(f32_exhaustive PRIVATE -O3 -march=native -fno-trapping-math -fno-math-errno)
 target_link_libraries(f32_exhaustive PRIVATE trimtab::math trimtab::jit)
-set_target_properties(f32_exhaustive PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_executable(f32_functions_bench f32_functions_bench.cpp)
+target_link_libraries(f32_functions_bench PRIVATE trimtab::deploy)
+set_target_properties(f32_exhaustive f32_functions_bench PROPERTIES
+                      RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -9,6 +9,7 @@ set_source_files_properties(options.cpp PROPERTIES
   COMPILE_DEFINITIONS TRIMTAB_VERSION="${PROJECT_VERSION}")
 target_link_libraries(trimtab PRIVATE trimtab::deploy CLI11::CLI11 nlohmann_json::nlohmann_json
                       Threads::Threads)
+target_link_libraries(trimtab PRIVATE trimtab::approx)
 
 trimtab_tests(cli fmt::fmt nlohmann_json::nlohmann_json)
 if(TARGET cli_tests)

@@ -18,6 +18,7 @@ Action declare_check(Options& options, Arguments& arguments);
 Action declare_simulate(Options& options, Arguments& arguments);
 Action declare_fix(Options& options, Arguments& arguments);
 Action declare_emulate(Options& options, Arguments& arguments);
+Action declare_approx(Options& options, Arguments& arguments);
 Action declare_generate(Options& options, Arguments& arguments);
 Action declare_verify(Options& options, Arguments& arguments);
 

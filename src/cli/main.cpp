@@ -24,6 +24,8 @@ std::vector<Entry> entries() {
       {"fix", declare_fix,
        "Choose a controller's fixed-point formats, and report ranges and errors",
        "trimtab fix Pid.mo --numeric fixed16 --report pid.html"},
+      {"approx", declare_approx, "Build and compare approximations of a function",
+       "trimtab approx 'exp(-x^2)' --range 0:3 --resolution 1e-5 -o bell.svg -o bell.mo"},
       {"generate", declare_generate, "Write a model's controller as C, firmware or Verilog",
        "trimtab generate Pid.mo --target c --numeric fixed16 -o pid"},
       {"verify", declare_verify, "Show that generated code gives the simulation's very bits",

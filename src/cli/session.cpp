@@ -19,6 +19,8 @@ modelica::Setting setting_of(const std::string& text) {
   return {text.substr(0, equals), text.substr(equals + 1)};
 }
 
+}  // namespace
+
 void add_modelica_path(std::vector<std::string>& folders) {
   const char* variable = std::getenv("MODELICAPATH");
   std::istringstream list(variable != nullptr ? variable : "");
@@ -28,8 +30,6 @@ void add_modelica_path(std::vector<std::string>& folders) {
     }
   }
 }
-
-}  // namespace
 
 void fail_usage(std::string text, std::string help) {
   throw base::Error({"usage", std::move(text), {}, {}, std::move(help)}, base::Fault::usage);

@@ -34,6 +34,9 @@ private:
   std::size_t shown_ = 0;
 };
 
+/// Appends the folders of MODELICAPATH.
+void add_modelica_path(std::vector<std::string>& folders);
+
 [[noreturn]] void fail_usage(std::string text, std::string help = {});
 
 }  // namespace trimtab::cli

@@ -254,7 +254,7 @@ private:
       put_text(x_at(tick.position), bottom_, R"(text-anchor="middle")", tick.label);
     }
     bottom_ += line_height + 2;
-    put_text(x_at(0.5), bottom_, R"(text-anchor="middle")", "time [s]");
+    put_text(x_at(0.5), bottom_, R"(text-anchor="middle")", plot_->abscissa);
   }
 
   const Plot* plot_;

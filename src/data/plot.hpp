@@ -24,6 +24,8 @@ struct Plot {
   double start = 0;
   double stop = 0;
   std::vector<Curve> curves;
+  /// What runs from `start` to `stop`.
+  std::string abscissa = "time [s]";
 };
 
 std::string draw_svg(const Plot& plot);
