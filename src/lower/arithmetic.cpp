@@ -125,6 +125,21 @@ Value emit_integer(Emitter& emitter, Value whole, base::Span span) {
   return builder.convert(whole, Type::i64);
 }
 
+std::optional<Value> emit_reciprocal_function(Emitter& emitter, const Expr& expr) {
+  using math::Function;
+  if (!expr.is(Op::divide) || dae::as_real(expr.operand(0)) != 1.0) {
+    return std::nullopt;
+  }
+  for (const auto& [op, function] :
+       {std::pair(Op::cos, Function::sec), {Op::sin, Function::csc}, {Op::tan, Function::cot}}) {
+    if (expr.operand(1).is(op)) {
+      const Value angle = emitter.scalar(expr.operand(1).operand(0));
+      return emitter.unit.math.call(emitter.builder, function, {angle});
+    }
+  }
+  return std::nullopt;
+}
+
 Value emit_just_after(Builder& builder, Value time) {
   const Value share = builder.multiply(builder.abs(time), builder.f64(time_resolution));
   return builder.add(time, builder.add(share, builder.f64(std::numeric_limits<double>::min())));

@@ -264,6 +264,9 @@ Value Emitter::operation(const Expr& expr) {
   if (mode != Mode::literal && analysis::trigger_of(unit.model, expr) != analysis::Trigger::none) {
     return watches->watch(*this, expr);
   }
+  if (const auto reciprocal = emit_reciprocal_function(*this, expr)) {
+    return *reciprocal;
+  }
   std::vector<Value> operands;
   for (const Expr& operand : expr.operands()) {
     operands.push_back(scalar(operand));
