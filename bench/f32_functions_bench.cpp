@@ -131,9 +131,11 @@ std::vector<Readings> run_case(const deploy::Board& board, const Case& subject) 
   const std::string& name = code.api.name;
   const std::string main = fmt::format(main_text, name, name_of(subject.function),
                                        arity_of(subject.function) == 2 ? ", law->inputs.y" : "");
+
+  // The flag makes both sides pay for a call.
   const std::string bytes = deploy::build_and_run_probe(
       board, {{name + ".h", code.header}, {name + ".c", code.source}, {"main.c", main}},
-      arguments_for(subject));
+      arguments_for(subject), "-fno-inline-functions-called-once");
 
   std::vector<Readings> readings(samples);
   if (bytes.size() != samples * sizeof(Readings)) {

@@ -17,7 +17,7 @@ namespace {
 namespace syntax = modelica::syntax;
 
 constexpr std::string_view model_name = "'the formula'";
-constexpr std::string_view result_name = "'the value'";
+constexpr std::string_view result_name = "the_expression";
 
 std::set<std::string> free_names(const syntax::Expression& whole) {
   std::set<std::string> names;
@@ -30,7 +30,11 @@ std::set<std::string> free_names(const syntax::Expression& whole) {
 
   syntax::walk(&whole, [&](syntax::Node node) {
     if (const auto* part = std::get_if<const syntax::Expression*>(&node)) {
-      bind((*part)->as<syntax::Call>());
+      const auto* call = (*part)->as<syntax::Call>();
+      if (call != nullptr && syntax::dotted(call->function) == "der") {
+        base::fail("unsupported", "der has no meaning in a function of one number", (*part)->span);
+      }
+      bind(call);
       bind((*part)->as<syntax::Array>());
       const auto* name = (*part)->as<syntax::Name>();
       if (name != nullptr && name->parts.size() == 1 &&

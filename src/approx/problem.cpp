@@ -106,6 +106,12 @@ Problem::Problem(Formula given, law::Range given_range, law::Numeric given_numer
     }
     magnitude = std::max(magnitude, std::abs(next.y));
   }
+
+  // Coefficients can be many times larger than the values.
+  if (magnitude > (numeric == law::Numeric::f32 ? 1e30 : 1e250)) {
+    base::fail("not-finite", fmt::format("values of up to {:.3g} are too large", magnitude),
+               formula.span(), "scale the expression, or narrow --range");
+  }
 }
 
 double Problem::argument(double position) const {

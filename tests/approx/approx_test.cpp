@@ -163,6 +163,10 @@ protected:
     return {std::istreambuf_iterator<char>(file), {}};
   }
 
+  void write(const std::string& name, const std::string& text) const {
+    std::ofstream(folder_ + "/" + name) << text;
+  }
+
 private:
   std::string folder_;
 };
@@ -179,6 +183,22 @@ TEST_F(Command, WritesEachFormat) {
   EXPECT_EQ(run("approx 'c(x)' c.mo --range -1:1 --degree 1"), 0) << read("err");
 }
 
+TEST_F(Command, SimulatesReciprocalsAndWrittenFunctions) {
+  ASSERT_EQ(run("approx 'exp(x)' --range 0:1 --entries 3 -o growth.mo"), 0) << read("err");
+  write("M.mo", R"(model M
+    Real y = Trimtab.Math.sec(time) + Trimtab.Math.cot(time) + growth(time) +
+             Trimtab.Math.round(10 * time);
+  end M;)");
+  ASSERT_EQ(run("simulate M.mo growth.mo --start 0.25 --stop 0.25 --dump kernel"), 0)
+      << read("err");
+  EXPECT_THAT(read("out"), testing::AllOf(HasSubstr("math_sec"), HasSubstr("math_cot")));
+
+  ASSERT_EQ(run("simulate M.mo growth.mo --start 0.25 --stop 0.25 -o -"), 0) << read("err");
+  const std::string rows = read("out");
+  EXPECT_NEAR(std::stod(rows.substr(rows.rfind(',') + 1)),
+              1 / std::cos(0.25) + 1 / std::tan(0.25) + (1 + std::exp(0.5)) / 2 + 2, 1e-14);
+}
+
 TEST_F(Command, ExplainsWhatIsWrong) {
   for (const auto& [words, status, message] :
        std::vector<std::tuple<std::string, int, std::string>>{
@@ -190,6 +210,8 @@ TEST_F(Command, ExplainsWhatIsWrong) {
            {"x --range 0:1 -o a-b.mo", 2, "cannot name"},
            {"'a * b' --range 0:1", 1, "both a and b"},
            {"'1 + sine(x)' --range 0:1", 1, "expression:1:5: error"},
+           {"'der(x)' --range 0:1", 1, "no meaning"},
+           {"1e39*x --range 0:1 --numeric f32", 1, "too large"},
            {"'x +' --range 0:1", 1, "expression:1:"},
            {"'1 / x' --range -1:1", 1, "at x = 0"},
            {"x --range 0:1 --method cordic", 1, "one elementary function"},
