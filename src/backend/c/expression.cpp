@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <bit>
 #include <cmath>
 
 #include "backend/c/c.hpp"
@@ -101,6 +102,10 @@ Expression call(Helpers& helpers, Helper helper, Type type,
     list += (list.empty() ? "" : ", ") + narrowed(argument, std::max(type, Type::i16)).text;
   }
   return computed(fmt::format("{}({})", helpers.use(helper, type), list), Level::primary, type);
+}
+
+bool is_power_of_two(const Expression& value) {
+  return value.constant && std::has_single_bit(*value.constant);
 }
 
 class Speller {
@@ -225,6 +230,7 @@ private:
   }
 
   Expression on_integers() {
+    lengthen_operands();
     switch (op_) {
       case Op::abs:
         return result_.wraps ? helper(Helper::wrapped_abs, type_)
@@ -248,7 +254,50 @@ private:
         return shift_right(count());
       default:
         return result_.wraps ? wrapped(infix(op_, as_unsigned(a_), as_unsigned(b_, true), type_))
-                             : arithmetic(op_, a_, b_, width());
+                             : binary();
+    }
+  }
+
+  Expression binary() {
+    const Type operand_width = type_for(hull(a_.range, b_.range));
+    if (op_ == Op::multiply && width() == Type::i32 && operand_width == Type::i16 &&
+        !is_power_of_two(a_) && !is_power_of_two(b_)) {
+      return converted(Helper::product, Type::i32,
+                       narrowed(a_, Type::i16).text + ", " + narrowed(b_, Type::i16).text,
+                       Type::i32);
+    }
+    if (!is_short_sum()) {
+      return arithmetic(op_, a_, b_, width());
+    }
+
+    if (!a_.is_short && !b_.is_short) {
+      Expression& side = a_.constant ? b_ : a_;
+      side = {fmt::format("({}){}", helpers_.use(Helper::short_sum, Type::i32),
+                          side.within(Level::unary)),
+              Level::unary};
+    }
+    Expression sum = infix(op_, a_, b_, Type::i32);
+    sum.is_short = true;
+    return sum;
+  }
+
+  [[nodiscard]] bool is_short_sum() const {
+    const auto is_short = [](const Expression& value) {
+      return value.is_short || value.type <= Type::i16;
+    };
+    return (op_ == Op::add || op_ == Op::subtract) && !result_.wraps && width() == Type::i32 &&
+           signed_interval(24).holds(result_.range) && is_short(a_) && is_short(b_);
+  }
+
+  /// Gives short operands their 32 bits, unless the result is known to need no more than they have.
+  void lengthen_operands() {
+    const bool stays = is_short_sum() || (op_ == Op::shift_right && b_.range == Interval{1, 1});
+    for (Expression& operand : operands_) {
+      if (operand.is_short && !stays && type_for(operand.range) == Type::i32) {
+        operand = cast(operand, Type::i32);
+      } else if (operand.is_short && !stays) {
+        operand = cast(operand, Type::i16);
+      }
     }
   }
 
@@ -342,7 +391,9 @@ private:
         std::max(type_for(a_.range), most < 16 ? Type::i16 : type_for({0, Wide{1} << (most - 1)}));
     const Expression value = widened(narrowed(a_, width), width);
     if (!count.constant || width != Type::i32 || most <= 1 || most % 8 == 0 || most == 31) {
-      return infix(op_, value, count, width);
+      Expression shifted = infix(op_, value, count, width);
+      shifted.is_short = value.is_short;
+      return shifted;
     }
     if (most > 16) {
       return infix(op_, cast(infix(op_, value, number(16), width), Type::i16), number(most - 16),
@@ -389,6 +440,8 @@ Expression choice(const Expression& condition, const Expression& then,
                                            then.within(Level::disjunction), otherwise.text),
                                Level::choice, std::max(then.type, otherwise.type));
   result.range = hull(then.range, otherwise.range);
+  result.is_short = result.type == Type::i32 && (then.is_short || then.type < Type::i32) &&
+                    (otherwise.is_short || otherwise.type < Type::i32);
   return result;
 }
 

@@ -32,6 +32,8 @@ struct Expression {
   /// Of an integer or a Boolean.
   Interval range;
   std::optional<kernel::Bits> constant;
+  /// It counts as an i32, but may have only 24 bits.
+  bool is_short = false;
 
   /// With brackets if it binds less tightly than `loosest`.
   [[nodiscard]] std::string within(Level loosest) const {

@@ -56,6 +56,26 @@ static $T $N($T x, $T y) {
 {Helper::integer_clamp, {"tt_clamp_$t", {}, R"(TT_INLINE $T $N($T x, $T low, $T high) {
   return x < low ? low : x > high ? high : x;
 })"}},
+{Helper::short_sum, {"tt_i24", {}, R"(/* For a sum that is just too long for 16 bits. */
+#ifdef __INT24_MAX__
+__extension__ typedef __int24 $N;
+#else
+typedef tt_i32 $N;
+#endif)"}},
+{Helper::product, {"tt_product", {}, R"(/* Of two 16-bit numbers. On an AVR this takes half the time of the compiler's routine. */
+TT_INLINE tt_i32 $N(int x, int y) {
+#if defined(__GNUC__) && defined(__AVR_HAVE_MUL__)
+  tt_i32 product;
+  tt_i8 zero;
+  __asm__("clr %1\n mul %A2, %A3\n movw %A0, r0\n muls %B2, %B3\n movw %C0, r0\n"
+          "mulsu %B2, %A3\n sbc %D0, %1\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n"
+          "mulsu %B3, %A2\n sbc %D0, %1\n add %B0, r0\n adc %C0, r1\n adc %D0, %1\n clr r1"
+          : "=&r"(product), "=&r"(zero) : "a"(x), "a"(y));
+  return product;
+#else
+  return (tt_i32)x * y;
+#endif
+})"}},
 {Helper::shift_right, {"TT_SHIFT_RIGHT", {}, R"(/* avr-gcc shifts a long in a loop, a bit at a time. This moves bytes and unrolls the rest. */
 #if defined(__GNUC__) && defined(__AVR__)
 #define $N(x, n) __extension__({ \

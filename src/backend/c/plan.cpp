@@ -166,6 +166,18 @@ private:
     return is_integer(from) && is_integer(to) && from <= to;
   }
 
+  /// A reader is helped by a name for a long limited value, or for a long factor in fixed point.
+  [[nodiscard]] bool deserves_name(const Statement& statement, const Fact& own) const {
+    const auto* compute = as<Compute>(statement);
+    const auto* user = own.uses[0].user != nullptr ? as<Compute>(*own.uses[0].user) : nullptr;
+    if (compute == nullptr || user == nullptr || own.size < 4) {
+      return false;
+    }
+    const auto limits = [](Op op) { return op == Op::min || op == Op::max; };
+    return (limits(compute->op) && !limits(user->op) && user->op != Op::convert) ||
+           (user->op == Op::multiply && is_integer(function_.type(user->result)));
+  }
+
   void propose(const Place& place) {
     const Statement& statement = *place.statement;
     std::size_t size = is_free(statement) ? 0 : 1;
@@ -184,7 +196,8 @@ private:
       Fact& own = fact(*result);
       own.size = size;
       entry(*result).inlined =
-          size == 0 || (own.uses.size() == 1 && !own.enters_loop && size <= largest_expression);
+          size == 0 || (own.uses.size() == 1 && !own.enters_loop && size <= largest_expression &&
+                        !deserves_name(statement, own));
     }
   }
 

@@ -269,6 +269,13 @@ private:
                                : operand(dice_.pick(widths), type));
       }
       check(build_.compute(op, operands));
+      if (count % 5 == 0) {
+        const Value sum = build_.subtract(operand(16), operand(16));
+        check(
+            build_.compute(dice_.pick<Op>({Op::add, Op::multiply, Op::shift_left, Op::shift_right}),
+                           {sum, number(dice_.pick<int>({1, 9, 300}))}));
+        check(build_.multiply(operand(16), operand(16)));
+      }
     }
   }
 
