@@ -44,7 +44,7 @@ void check_cells(const dae::Variable& variable, const data::Signals& signals, st
 
 /// Empty if the file has no column for a variable that has a default.
 std::vector<std::size_t> columns_for(const dae::Model& model, dae::VariableId id,
-                                     const data::Signals& signals) {
+                                     const data::Signals& signals, bool sets_others) {
   const dae::Variable& variable = model[id];
   std::vector<std::size_t> columns;
   std::string missing;
@@ -57,7 +57,7 @@ std::vector<std::size_t> columns_for(const dae::Model& model, dae::VariableId id
       missing = name;
     }
   }
-  if (missing.empty() || (columns.empty() && variable.binding)) {
+  if (missing.empty() || (columns.empty() && (variable.binding || sets_others))) {
     return columns;
   }
 
@@ -108,7 +108,7 @@ void warn_of_unused(const Inputs& inputs, base::Diagnostics& diagnostics) {
 }  // namespace
 
 Inputs connect_inputs(dae::Model& model, std::optional<data::Signals> signals,
-                      base::Diagnostics& diagnostics) {
+                      base::Diagnostics& diagnostics, bool sets_others) {
   Inputs inputs{std::move(signals)};
   for (std::size_t index = 0; index < model.variables.size(); ++index) {
     const auto id = static_cast<dae::VariableId>(index);
@@ -118,7 +118,7 @@ Inputs connect_inputs(dae::Model& model, std::optional<data::Signals> signals,
     }
 
     auto columns =
-        inputs.signals ? columns_for(model, id, *inputs.signals) : std::vector<std::size_t>{};
+        inputs.signals ? columns_for(model, id, *inputs.signals, sets_others) : std::vector<std::size_t>{};
     if (!columns.empty()) {
       inputs.supplies.push_back({id, std::move(columns), analysis::is_continuous(variable)});
     } else if (variable.binding) {

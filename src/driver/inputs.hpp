@@ -23,9 +23,10 @@ struct Inputs {
 };
 
 /// An input that has no column takes its default, which becomes an equation of the model. One with
-/// neither is an error if there is a file; without a file it keeps its start value.
+/// neither is an error if there is a file; without a file it keeps its start value, and so it does
+/// if the host `sets_others`.
 Inputs connect_inputs(dae::Model& model, std::optional<data::Signals> signals,
-                      base::Diagnostics& diagnostics);
+                      base::Diagnostics& diagnostics, bool sets_others = false);
 
 /// Warns of inputs that stay at their start values, and of a file that does not cover the run.
 void warn_of_gaps(const dae::Model& model, const Inputs& inputs, const Timing& timing,

@@ -27,6 +27,27 @@ analysis::Options analysis_for(const dae::Model& flat, const Timing& timing,
   return options;
 }
 
+void step_outside(const analysis::SortedModel& sorted, const Request& request,
+                  lower::Options& options) {
+  options.stepped_outside = true;
+  for (std::size_t index = 0; index < sorted.model.variables.size(); ++index) {
+    if (sorted.model.variables[index].causality != dae::Causality::internal) {
+      options.observed.push_back(
+          analysis::whole(sorted.model, {static_cast<dae::VariableId>(index)}));
+    }
+  }
+  for (const std::string& pattern : request.observe) {
+    try {
+      for (const Channel& channel : choose_channels(sorted, {pattern})) {
+        options.observed.push_back(channel.source);
+      }
+    } catch (const base::Error&) {
+      // Whoever looks the name up later knows where it was written, and can say so.
+      continue;
+    }
+  }
+}
+
 lower::Options lowering_for(const CompiledModel& model, const Request& request) {
   // A model with no continuous state may be a controller on its own, whose bits must be its law's.
   const bool may_fuse = !request.reproducible && !model.sorted.states.empty();
@@ -34,6 +55,9 @@ lower::Options lowering_for(const CompiledModel& model, const Request& request) 
                          .fused = may_fuse && backend::jit::host_has_fma()};
   for (const Inputs::Supply& supply : model.inputs.supplies) {
     options.supplied.push_back(supply.variable);
+  }
+  if (request.stepped_outside) {
+    step_outside(model.sorted, request, options);
   }
   return options;
 }
@@ -81,7 +105,7 @@ std::unique_ptr<CompiledModel> translate(const Request& request, base::Sources& 
       *flat,
       request.input_file ? std::optional(data::Signals::read(*request.input_file, sources))
                          : std::nullopt,
-      diagnostics);
+      diagnostics, request.stepped_outside);
 
   analysis::Options options = analysis_for(*flat, model->timing, request);
   options.observe = [&](std::string_view stage, const auto& text) { dump(request, stage, text); };

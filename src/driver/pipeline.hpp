@@ -40,6 +40,10 @@ struct Request {
   bool tapped = false;
   /// Translating may compile and call a user's external C, where the model's structure rests on it.
   bool runs_users_c = true;
+  /// As in `lower::Options`. The model's outputs, and what the patterns in `observe` name, are then
+  /// computed whether or not they are recorded.
+  bool stepped_outside = false;
+  std::vector<std::string> observe;
 
   /// Changes the flat model before anything else sees it.
   std::function<void(dae::Model&)> edit;

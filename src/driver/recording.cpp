@@ -17,40 +17,6 @@ using analysis::Slice;
 
 namespace {
 
-bool matches(std::string_view pattern, std::string_view text) {
-  std::size_t star = pattern.find('*');
-  if (star == std::string_view::npos) {
-    return pattern == text;
-  }
-  if (!text.starts_with(pattern.substr(0, star))) {
-    return false;
-  }
-  std::size_t reached = star;
-  for (std::size_t next = 0; (next = pattern.find('*', star + 1)) != std::string_view::npos;
-       star = next) {
-    const std::string_view piece = pattern.substr(star + 1, next - star - 1);
-    reached = text.find(piece, reached);
-    if (reached == std::string_view::npos) {
-      return false;
-    }
-    reached += piece.size();
-  }
-  return text.substr(reached).ends_with(pattern.substr(star + 1));
-}
-
-/// Spaces count inside quoted names only.
-std::string without_spaces(const std::string& pattern) {
-  std::string result;
-  bool quoted = false;
-  for (const char character : pattern) {
-    quoted = quoted != (character == '\'');
-    if (quoted || character != ' ') {
-      result += character;
-    }
-  }
-  return result;
-}
-
 /// The offset that a text such as "[2,3]" names.
 std::optional<std::int64_t> offset_in(std::string_view text, const dae::Shape& shape) {
   std::int64_t offset = 0;
@@ -213,6 +179,39 @@ private:
 };
 
 }  // namespace
+
+bool matches(std::string_view pattern, std::string_view text) {
+  std::size_t star = pattern.find('*');
+  if (star == std::string_view::npos) {
+    return pattern == text;
+  }
+  if (!text.starts_with(pattern.substr(0, star))) {
+    return false;
+  }
+  std::size_t reached = star;
+  for (std::size_t next = 0; (next = pattern.find('*', star + 1)) != std::string_view::npos;
+       star = next) {
+    const std::string_view piece = pattern.substr(star + 1, next - star - 1);
+    reached = text.find(piece, reached);
+    if (reached == std::string_view::npos) {
+      return false;
+    }
+    reached += piece.size();
+  }
+  return text.substr(reached).ends_with(pattern.substr(star + 1));
+}
+
+std::string without_spaces(const std::string& pattern) {
+  std::string result;
+  bool quoted = false;
+  for (const char character : pattern) {
+    quoted = quoted != (character == '\'');
+    if (quoted || character != ' ') {
+      result += character;
+    }
+  }
+  return result;
+}
 
 std::vector<Channel> choose_channels(const analysis::SortedModel& sorted,
                                      const std::vector<std::string>& patterns) {

@@ -17,6 +17,12 @@ struct Channel {
   int sign = 1;
 };
 
+/// In a pattern, `*` stands for any text.
+bool matches(std::string_view pattern, std::string_view text);
+
+/// Spaces count inside quoted names only.
+std::string without_spaces(const std::string& pattern);
+
 /// With no patterns, all public variables that are no parameters. A pattern names a variable, an
 /// element, a component, or a derivative. `*` stands for any text; it picks parameters only where
 /// nothing else matches. Throws a usage fault for a pattern that matches nothing.

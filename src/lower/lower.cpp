@@ -54,6 +54,9 @@ public:
       entries.outputs = !looks_at_each_step() && demand_.outputs_need_others
                             ? entry("outputs", {derivatives_, outputs})
                             : entry("outputs", {outputs});
+      if (unit_.options.stepped_outside) {
+        entries.check = entry("check", {check_});
+      }
     } else {
       entries.derivatives = entry("derivatives", {derivatives_});
       entries.monitor = entry("monitor", {derivatives_, monitor_});
@@ -135,7 +138,7 @@ private:
 
   [[nodiscard]] bool has_events() const {
     return unit_.result.indicator_count > 0 || watches_.has_time_events() ||
-           !unit_.options.supplied.empty();
+           !unit_.options.supplied.empty() || unit_.options.stepped_outside;
   }
 
   /// If so, a step ends with the model evaluated at its new point. If not, it begins with that.
@@ -184,6 +187,12 @@ private:
     Value due = builder.bit_or(watches_.any_crossed(builder),
                                builder.less(builder.load(unit_.fields.next_event), now));
     due = builder.bit_or(due, stepper.read_inputs(true));
+    if (unit_.options.stepped_outside) {
+      unit_.result.fields.due = unit_.field("due", kernel::Type::boolean);
+      unit_.result.fields.history = stepper.history();
+      builder.store(unit_.result.fields.due, due);
+      return;
+    }
 
     const auto handle = [&] {
       builder.call(event_);

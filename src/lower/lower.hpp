@@ -61,6 +61,9 @@ struct Options {
   bool fused = false;
   /// Trap at the first value that is not finite. The instance's layout is the same either way.
   bool checked = false;
+  /// For a fixed step: `advance` takes one step, and stops short of the event at its end. So the
+  /// host can change inputs first. It then runs `event` if one is `due`, and otherwise `check`.
+  bool stepped_outside = false;
 };
 
 /// What a trap means. Its code is its position in `Lowered::sites`, plus one.
@@ -133,6 +136,9 @@ struct Fields {
   kernel::BufferId steps{};
   kernel::BufferId step{};
   kernel::BufferId stop{};
+  /// If `stepped_outside`: a Boolean, and an i64 that the host sets to 0 after each event.
+  kernel::BufferId due{};
+  kernel::BufferId history{};
 };
 
 /// Where the controller lies in the program.

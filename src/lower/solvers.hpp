@@ -17,6 +17,8 @@ public:
 
   /// After an event, a multistep method must not trust its history.
   void restart();
+  /// The count of steps since the last `restart`.
+  [[nodiscard]] BufferId history() const { return history_; }
 
   /// Asks the host for the inputs at the present time: just before it, or just after.
   /// Returns whether one of them has jumped.

@@ -9,4 +9,7 @@ namespace trimtab::sim {
 std::int64_t run_fixed_step(Instance& instance);
 std::int64_t run_variable_step(Instance& instance);
 
+/// Warns if the controller has saturated, and returns in how many steps.
+std::int64_t report_saturations(const Instance& instance);
+
 }  // namespace trimtab::sim

@@ -63,6 +63,8 @@ void require_few_columns(const driver::CompiledModel& model) {
   }
 }
 
+}  // namespace
+
 std::int64_t report_saturations(const Instance& instance) {
   const auto last =
       instance.model.lowered.controller ? instance.controller().last_saturated() : std::nullopt;
@@ -82,8 +84,6 @@ std::int64_t report_saturations(const Instance& instance) {
   }
   return count;
 }
-
-}  // namespace
 
 data::ResultHeader header_of(const driver::CompiledModel& model) {
   require_few_columns(model);
