@@ -10,6 +10,7 @@ set_source_files_properties(options.cpp PROPERTIES
 target_link_libraries(trimtab PRIVATE trimtab::deploy CLI11::CLI11 nlohmann_json::nlohmann_json
                       Threads::Threads)
 target_link_libraries(trimtab PRIVATE trimtab::approx)
+target_link_libraries(trimtab PRIVATE trimtab::hil)
 
 trimtab_tests(cli fmt::fmt nlohmann_json::nlohmann_json)
 if(TARGET cli_tests)

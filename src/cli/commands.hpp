@@ -21,5 +21,7 @@ Action declare_emulate(Options& options, Arguments& arguments);
 Action declare_approx(Options& options, Arguments& arguments);
 Action declare_generate(Options& options, Arguments& arguments);
 Action declare_verify(Options& options, Arguments& arguments);
+Action declare_monitor(Options& options, Arguments& arguments);
+Action declare_hil(Options& options, Arguments& arguments);
 
 }  // namespace trimtab::cli

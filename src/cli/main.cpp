@@ -33,6 +33,10 @@ std::vector<Entry> entries() {
       {"emulate", declare_emulate,
        "Run firmware in an emulator, with its link on a pseudo-terminal",
        "trimtab emulate pid/firmware.elf --target atmega328p"},
+      {"monitor", declare_monitor, "Log the signals of running firmware, and tune its parameters",
+       "trimtab monitor Pid.mo --numeric fixed16 --link serial:/dev/ttyUSB0 --record y -o log.csv"},
+      {"hil", declare_hil, "Run a plant against a controller that is outside the simulator",
+       "trimtab hil Plant.mo --link tcp:5000 --protocol registers --step 1e-3 -o run.csv"},
   };
 }
 

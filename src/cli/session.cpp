@@ -9,8 +9,6 @@
 
 namespace trimtab::cli {
 
-namespace {
-
 modelica::Setting setting_of(const std::string& text) {
   const std::size_t equals = text.find('=');
   if (equals == 0 || equals == std::string::npos || equals + 1 == text.size()) {
@@ -18,8 +16,6 @@ modelica::Setting setting_of(const std::string& text) {
   }
   return {text.substr(0, equals), text.substr(equals + 1)};
 }
-
-}  // namespace
 
 void add_modelica_path(std::vector<std::string>& folders) {
   const char* variable = std::getenv("MODELICAPATH");

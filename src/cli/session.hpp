@@ -37,6 +37,9 @@ private:
 /// Appends the folders of MODELICAPATH.
 void add_modelica_path(std::vector<std::string>& folders);
 
+/// Reads NAME=VALUE. Throws a usage fault.
+modelica::Setting setting_of(const std::string& text);
+
 [[noreturn]] void fail_usage(std::string text, std::string help = {});
 
 }  // namespace trimtab::cli

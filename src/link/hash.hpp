@@ -1,7 +1,6 @@
 // A hash of texts and numbers that is the same on every machine: 32-bit FNV-1a.
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <string_view>
 
@@ -14,8 +13,6 @@ public:
       add_byte(static_cast<std::uint8_t>(number >> shift));
     }
   }
-
-  void add_real(double number) { add_integer(std::bit_cast<std::int64_t>(number)); }
 
   void add_text(std::string_view text) {
     add_integer(static_cast<std::int64_t>(text.size()));

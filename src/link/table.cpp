@@ -4,7 +4,6 @@
 
 #include <map>
 
-#include "kernel/traverse.hpp"
 #include "link/hash.hpp"
 
 namespace trimtab::link {
@@ -39,23 +38,10 @@ std::uint32_t hash_of(const law::Law& law) {
   Hash hash;
   hash.add_text(law.name);
   hash.add_integer(static_cast<std::int64_t>(law.numeric));
-  hash.add_real(law.period);
-
-  // A sum, because watching a variable may change the order.
-  std::uint32_t parts = 0;
+  hash.add_integer(static_cast<std::int64_t>(law.form));
   for (const law::Variable& variable : law.variables) {
-    parts += variable.auxiliary && variable.role == law::Role::internal ? 0 : key_of(variable);
+    hash.add_integer(key_of(variable));
   }
-  for (const kernel::Function& function : law.program.functions) {
-    kernel::walk(function.body, [&](const kernel::Statement& statement) {
-      if (const auto* note = kernel::as<kernel::Note>(statement)) {
-        Hash equation;
-        equation.add_text(note->text);
-        parts += equation.value();
-      }
-    });
-  }
-  hash.add_integer(parts);
   return hash.value();
 }
 

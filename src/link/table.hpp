@@ -14,8 +14,7 @@ namespace trimtab::link {
 /// firmware need not hold their names.
 std::uint32_t key_of(const law::Variable& variable);
 
-/// Stands for the law's name, arithmetic, period, variables and equations. Neither the values of
-/// its parameters nor what it watches change it.
+/// Stands for the law's name, arithmetic, code and variables, but not the values of its parameters.
 std::uint32_t hash_of(const law::Law& law);
 
 /// The positions in `law.variables` of what the link reaches: inputs, outputs, parameters, and the

@@ -36,7 +36,6 @@ enum {
   /* From a controller to `hil`. */
   TRIMTAB_JOIN = 0x10,
   TRIMTAB_EXCHANGE,
-  TRIMTAB_LEAVE,
   /* From firmware, unasked. */
   TRIMTAB_SAMPLES = 0x40,
   TRIMTAB_ANSWER = 0x80

@@ -59,7 +59,7 @@ typedef struct {
   unsigned long key;
   unsigned short count;
   unsigned char size;
-  /* 1 for a parameter. */
+  /* 1 if the host may set it. */
   unsigned char writable;
 } trimtab_link_entry;
 
