@@ -58,7 +58,7 @@ int replay_step(const struct replay_value *inputs, struct replay_value *outputs)
 std::string make_externals(const backend::c::Code& code) {
   return code.externals.empty()
              ? ""
-             : fmt::format("CFLAGS ?= -O2\nLIBRARIES := {} -Wl,-rpath,'$$ORIGIN'\n",
+             : fmt::format("CFLAGS ?= -O2\nINCLUDES := -I.\nLIBRARIES := {} -Wl,-rpath,'$$ORIGIN'\n",
                            c_libraries(code));
 }
 

@@ -2,7 +2,7 @@ CFLAGS ?= -std=c89 -pedantic-errors -Wall -Wextra -Wconversion -O2
 
 # Fused or reordered arithmetic would change last bits, so these come after any CFLAGS.
 EXACT := -fno-fast-math -ffp-contract=off
-COMPILE = $(CC) -I. $(CPPFLAGS) $(subst -Ofast,-O3,$(CFLAGS)) $(EXACT)
+COMPILE = $(CC) $(INCLUDES) $(CPPFLAGS) $(subst -Ofast,-O3,$(CFLAGS)) $(EXACT)
 REPLAY := replay.c replay_model.c $(wildcard replay_utilities.c)
 
 .PHONY: all clean FORCE

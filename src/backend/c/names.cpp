@@ -27,7 +27,7 @@ constexpr std::string_view reserved_files =
     " main math poll pthread replay replay_model replay_utilities sched setjmp signal start "
     "startup stdarg stdbool"
     " stddef stdint stdio stdlib string strings termios time trimtab tt unistd wchar"
-    " ModelicaUtilities ";
+    " alloca chip control endian probe queue registers user wiring words ModelicaUtilities ";
 
 bool is_among(std::string_view words, const std::string& word) {
   return words.find(" " + word + " ") != std::string_view::npos;
