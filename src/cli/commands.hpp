@@ -19,6 +19,7 @@ Action declare_simulate(Options& options, Arguments& arguments);
 Action declare_fix(Options& options, Arguments& arguments);
 Action declare_emulate(Options& options, Arguments& arguments);
 Action declare_approx(Options& options, Arguments& arguments);
+Action declare_flash(Options& options, Arguments& arguments);
 Action declare_generate(Options& options, Arguments& arguments);
 Action declare_verify(Options& options, Arguments& arguments);
 Action declare_monitor(Options& options, Arguments& arguments);

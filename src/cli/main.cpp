@@ -30,6 +30,8 @@ std::vector<Entry> entries() {
        "trimtab generate Pid.mo --target c --numeric fixed16 -o pid"},
       {"verify", declare_verify, "Show that generated code gives the simulation's very bits",
        "trimtab verify Pid.mo --target c --numeric f32"},
+      {"flash", declare_flash, "Program a board with a model, a generated folder or an .elf file",
+       "trimtab flash pid --target atmega328p --port /dev/ttyACM0"},
       {"emulate", declare_emulate,
        "Run firmware in an emulator, with its link on a pseudo-terminal",
        "trimtab emulate pid/firmware.elf --target atmega328p"},

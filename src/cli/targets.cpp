@@ -14,6 +14,7 @@ std::vector<TargetKind> declare_kinds(Options& options) {
   std::vector<TargetKind> kinds;
   kinds.push_back(declare_c_target(options));
   kinds.push_back(declare_verilog_target(options));
+  kinds.push_back(declare_board_targets(options));
   return kinds;
 }
 

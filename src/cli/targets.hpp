@@ -17,6 +17,7 @@ struct TargetKind {
 
 // Each declares its own options. Both commands call it, so each call keeps their values apart.
 
+TargetKind declare_board_targets(Options& options);
 TargetKind declare_c_target(Options& options);
 TargetKind declare_verilog_target(Options& options);
 

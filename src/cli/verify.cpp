@@ -41,7 +41,7 @@ std::optional<Subject> prepare(Session& session, const deploy::Target& target,
       return std::nullopt;
     }
     if (deploy::feeds_law(deployment->law, table)) {
-      std::vector<deploy::File> files = target.generate(*deployment);
+      std::vector<deploy::File> files = target.generate_to_replay(*deployment);
       deploy::Trial trial = deploy::trial_of_table(*deployment, table, options);
       return Subject{std::move(*deployment), std::move(files), std::move(trial),
                      session.arguments.input};
@@ -53,7 +53,7 @@ std::optional<Subject> prepare(Session& session, const deploy::Target& target,
   if (!deployment) {
     return std::nullopt;
   }
-  std::vector<deploy::File> files = target.generate(*deployment);
+  std::vector<deploy::File> files = target.generate_to_replay(*deployment);
   deploy::Trial trial = deploy::trial_of_loop(*deployment, options, session.observer());
   return Subject{std::move(*deployment), std::move(files), std::move(trial), "the simulation"};
 }

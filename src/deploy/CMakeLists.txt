@@ -11,7 +11,7 @@ set_source_files_properties(folders.cpp PROPERTIES
 find_path(SIMAVR_HEADERS sim_avr.h PATH_SUFFIXES simavr REQUIRED)
 find_library(SIMAVR_LIBRARY NAMES libsimavr.a simavr REQUIRED)
 target_include_directories(trimtab_deploy SYSTEM PRIVATE ${SIMAVR_HEADERS})
-target_link_libraries(trimtab_deploy PRIVATE ${SIMAVR_LIBRARY})
+target_link_libraries(trimtab_deploy PRIVATE trimtab::link ${SIMAVR_LIBRARY})
 target_link_libraries(trimtab_deploy PUBLIC trimtab::verilog PRIVATE trimtab::jit)
 
 trimtab_tests(board trimtab::deploy)

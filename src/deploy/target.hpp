@@ -46,6 +46,12 @@ public:
   /// target cannot do.
   [[nodiscard]] virtual std::vector<File> generate(const sim::Deployment& deployment) const = 0;
 
+  /// What `verify` builds, if that may do without some of it, such as a board's pins.
+  [[nodiscard]] virtual std::vector<File> generate_to_replay(
+      const sim::Deployment& deployment) const {
+    return generate(deployment);
+  }
+
   /// Builds the generated files, which are in `folder`, and runs one step for each row.
   [[nodiscard]] virtual Replay replay(const sim::Deployment& deployment, const std::string& folder,
                                       const Rows& inputs) const = 0;

@@ -72,7 +72,8 @@ std::vector<std::size_t> table_of(const law::Law& law) {
 }
 
 std::string print_table(const law::Law& law,
-                        const std::function<std::string(const law::Variable&)>& place) {
+                        const std::function<std::string(const law::Variable&)>& place,
+                        const std::function<bool(const law::Variable&)>& is_free) {
   std::string rows;
   std::size_t count = 0;
   for (const std::size_t position : table_of(law)) {
@@ -82,16 +83,17 @@ std::string print_table(const law::Law& law,
       continue;
     }
     const std::string share = variable.size() == 1 ? "" : fmt::format(" / {}", variable.size());
-    rows +=
-        fmt::format("  {{&{0}, 0x{1:08X}UL, {2}, sizeof {0}{3}, {4}}},\n", text, key_of(variable),
-                    variable.size(), share, variable.role == law::Role::parameter ? 1 : 0);
+    const bool is_writable = variable.role == law::Role::parameter ||
+                             (variable.role == law::Role::input && is_free && is_free(variable));
+    rows += fmt::format("  {{&{0}, 0x{1:08X}UL, {2}, sizeof {0}{3}, {4}}},\n", text,
+                        key_of(variable), variable.size(), share, is_writable ? 1 : 0);
     ++count;
   }
 
   return fmt::format(
       "#define LINK_HASH 0x{:08X}UL\n"
       "#define LINK_ENTRIES {}\n\n"
-      "/* Address, key, elements, bytes of each, and whether it is a parameter. */\n"
+      "/* Address, key, elements, bytes of each, and whether the host may set it. */\n"
       "static const trimtab_link_entry link_table[] TRIMTAB_LINK_ROM = {{\n{}}};\n",
       hash_of(law), count, count == 0 ? "  {0, 0, 0, 0, 0}\n" : rows);
 }

@@ -23,8 +23,10 @@ std::vector<std::size_t> table_of(const law::Law& law);
 
 /// C89 that defines `link_table`, `LINK_ENTRIES` and `LINK_HASH`, for `trimtab_link_init`.
 /// `place` gives a variable as C that has a constant address, such as "state.x". For an array that
-/// is the whole array. It may give "" to leave out a variable that is no parameter.
+/// is the whole array. It may give "" to leave out a variable that is no parameter. `is_free`
+/// picks the inputs that nothing else writes, which the host may then set as it sets parameters.
 std::string print_table(const law::Law& law,
-                        const std::function<std::string(const law::Variable&)>& place);
+                        const std::function<std::string(const law::Variable&)>& place,
+                        const std::function<bool(const law::Variable&)>& is_free = {});
 
 }  // namespace trimtab::link

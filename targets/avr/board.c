@@ -9,6 +9,7 @@
 #include "queue.h"
 
 uint8_t board_timer_clocks[2];
+uint8_t board_pwm_outputs;
 
 /* ---- ADC */
 
@@ -79,7 +80,13 @@ ISR(PCINT2_vect) {
 
 void board_encoder_init(uint8_t encoder) {
   chip_watch_encoder(encoder);
-  encoders[encoder].lines = chip_encoder_lines(encoder);
+}
+
+/* A shaft may be turning already, so this comes just before interrupts are let in. */
+static void start_encoders(void) {
+  for (uint8_t encoder = 0; encoder < CHIP_ENCODERS; ++encoder) {
+    encoders[encoder].lines = chip_encoder_lines(encoder);
+  }
 }
 
 uint16_t board_encoder_read(uint8_t encoder) {
@@ -228,6 +235,11 @@ static void start_timers(void) {
                                                (prescaler > 128) + (prescaler > 256));
   TCCR1B |= board_timer_clocks[1];
   CHIP_TIMER0_CLOCK |= board_timer_clocks[0];
+  for (uint8_t output = 0, left = board_pwm_outputs; left != 0; ++output, left >>= 1) {
+    if (left & 1) {
+      chip_drive_pwm_pin(output);
+    }
+  }
 }
 
 int main(void) {
@@ -243,6 +255,7 @@ int main(void) {
   start_timers();
   wdt_enable(WDTO_60MS);
   set_sleep_mode(SLEEP_MODE_IDLE);
+  start_encoders();
   sei();
 
   for (;;) {

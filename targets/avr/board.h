@@ -43,8 +43,10 @@ void board_adc_init(uint8_t channel);
 
 /* ---- PWM. The outputs are inverted, which puts each pulse in the middle of its period. */
 
-/* The clock-select bits that the timers get when the tick starts. */
+/* The clock-select bits that the timers get when the tick starts, and a bit for each output in use.
+   Until then the pins float, since a timer that stands still would hold them low. */
 extern uint8_t board_timer_clocks[2];
+extern uint8_t board_pwm_outputs;
 
 BOARD_DRIVER void board_pwm_write(uint8_t output, uint16_t top, uint16_t high) {
   const uint16_t compare = top - high;
@@ -72,7 +74,7 @@ BOARD_DRIVER void board_pwm_init(uint8_t output, uint16_t prescaler, uint16_t to
     board_timer_clocks[0] = clock;
   }
   board_pwm_write(output, top, high);
-  chip_drive_pwm_pin(output);
+  board_pwm_outputs |= (uint8_t)_BV(output);
 }
 
 /* ---- Encoders, which interrupts count */

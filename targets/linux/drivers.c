@@ -142,7 +142,9 @@ void board_adc_init(int device, int channel) {
 }
 
 uint32_t board_adc_read(int device, int channel) {
-  return read_number(file_of(ADC, device, channel));
+  const uint32_t code = read_number(file_of(ADC, device, channel));
+  expect(code >> TRIMTAB_ADC_BITS == 0);
+  return code;
 }
 
 void board_dac_init(int device, int channel, uint32_t code) {

@@ -76,6 +76,7 @@ void control_task(uint8_t task) {
 #endif
 
 void control_init(void) {
+  wiring_init_law();
   wiring_init();
 #if TRIMTAB_LINK
   wiring_init_link(&link);
@@ -137,6 +138,7 @@ void control_step(void) {
 
   if (trimtab_fault == 0) {
     wiring_write();
+    wiring_report();
     /* A fault may have interrupted the writing, which then went on over the safe values. */
     if (trimtab_fault != 0) {
       wiring_write_safe();

@@ -11,6 +11,7 @@
 #define CONTROL_OVERRUN 0xFFFFu
 #define CONTROL_PROCESSOR_FAULT 0xFFFEu
 #define CONTROL_DEVICE_FAULT 0xFFFDu
+#define CONTROL_NOT_A_NUMBER 0xFFFCu
 
 /* 0 until the controller stops, which is for good. */
 extern volatile uint16_t trimtab_fault;
@@ -40,7 +41,7 @@ void control_fail(uint16_t fault);
    the step is over. A task may be interrupted by the step, and by tasks with smaller numbers. */
 void board_start_task(uint8_t task);
 
-/* Each of these may be defined in a file named user*.c. user.h has the hooks with the signals. */
+/* Each of these may be defined in a file named user*.c. controller.h has two more. */
 void user_init(void);
 void user_idle(void);
 void user_safe(void);

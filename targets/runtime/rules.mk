@@ -15,13 +15,15 @@ OPTIMISE ?= -O2
 
 # Contraction would change the law's bits.
 FLAGS = -std=gnu99 -ffp-contract=off $(OPTIMISE) -g -Wall -Wextra -ffunction-sections \
-        -fdata-sections -I. -Iboard -Iruntime -DTRIMTAB_LINK_BAUD=$(BAUD)UL \
+        -fdata-sections -Ulinux -Uunix -UAVR -iquote glue -iquote board -iquote runtime -idirafter . \
+        -DTRIMTAB_LINK_BAUD=$(BAUD)UL \
         -DTRIMTAB_OVERRUNS=$(OVERRUNS) $(if $(LINK),-DTRIMTAB_LINK=$(LINK)) $(BOARD_FLAGS) \
         $(LAW_FLAGS) $(USER_FLAGS)
-HEADERS = $(wildcard *.h board/*.h runtime/*.h)
+HEADERS = $(wildcard *.h glue/*.h board/*.h runtime/*.h)
 
-FIRMWARE = $(LAW) wiring.c $(wildcard runtime/*.c user*.c) $(BOARD_START) $(BOARD_SOURCES)
-PROBE ?= $(LAW) replay.c
+FIRMWARE = $(LAW) glue/controller.c glue/wiring.c $(wildcard runtime/*.c user*.c) $(BOARD_START) \
+           $(BOARD_SOURCES)
+PROBE ?= $(LAW) glue/replay.c runtime/utilities.c
 objects = $(patsubst %.c,objects/%.o,$(1))
 link = $(BOARD_CC) $(BOARD_FLAGS) -Wl,--gc-sections -o $@ $^ $(LAW_LIBRARIES) $(USER_LIBRARIES) \
        $(BOARD_LINK)

@@ -1,4 +1,4 @@
-/* What the generated wiring.c does for control.c. */
+/* What the generated files in glue/ do for control.c. */
 #ifndef TRIMTAB_WIRING_H
 #define TRIMTAB_WIRING_H
 
@@ -7,6 +7,7 @@
 #include "settings.h"
 #include "trimtab_link.h"
 
+void wiring_init_law(void);
 void wiring_init(void);
 void wiring_init_link(trimtab_link* link);
 
@@ -15,6 +16,8 @@ void wiring_read(void);
 uint16_t wiring_compute(void);
 void wiring_write(void);
 void wiring_write_safe(void);
+/* Shows the outputs to the user's hook. */
+void wiring_report(void);
 
 /* The steps that a task may take if the last step made it due, and otherwise 0. */
 uint32_t wiring_task_due(uint8_t task);

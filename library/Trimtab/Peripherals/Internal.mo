@@ -11,8 +11,14 @@ package Internal "What the peripherals are built from"
       Line(points = {{-85, 85}, {85, 85}, {85, -85}, {-85, -85}, {-85, 85}})}));
   end Peripheral;
 
-  partial block Checked "Reports a signal that is out of range"
+  partial block Device "A peripheral for which a board has a driver"
     extends Peripheral;
+    parameter String pin = ""
+      "Its pin on a board. With \"\" it gets a free one, and with \"user\" your own C serves it";
+  end Device;
+
+  partial block Checked "Reports a signal that is out of range"
+    extends Device;
     parameter OutOfRange outOfRange = OutOfRange.warn "What to do about a signal that is out of range"
       annotation(Evaluate = true);
     parameter String complaint "What the report says";
@@ -32,6 +38,7 @@ package Internal "What the peripherals are built from"
     parameter Real uMin = -uMax "Bottom of the range";
     parameter Real levels "Number of levels";
     parameter Real step "Distance between levels";
+    final parameter Real steps = floor((uMax - uMin) / step + 0.5) "From uMin to uMax";
   initial equation
     assert(uMin < uMax, "uMin must be less than uMax");
   end Converter;
@@ -49,7 +56,7 @@ package Internal "What the peripherals are built from"
     OutputLatch latch(period = period, latency = latency, passThrough = passThrough, yStart = yStart)
       "Holds and delays";
   equation
-    latch.u = if passThrough then u else quantise(u, uMin, step, levels);
+    latch.u = if passThrough then u else uMin + step * code(u, uMin, uMax, steps, levels);
     if passThrough then
       saturated = false;
     else
@@ -220,6 +227,19 @@ package Internal "What the peripherals are built from"
   algorithm
     y := lowest + step * min(max(floor((u - lowest) / step + 0.5), 0), levels - 1);
   end quantise;
+
+  function code "Which of some evenly spaced levels is nearest, from 0"
+    extends Icons.Function;
+    input Real u "The value";
+    input Real low "Bottom of the range";
+    input Real high "Top of the range";
+    input Real steps "From the bottom to the top";
+    input Real levels "Number of levels";
+    output Real y "A whole number";
+  algorithm
+    // Dividing by a rounded step would send some ties down, which no board could repeat cheaply.
+    y := min(max(floor((u - low) * steps / (high - low) + 0.5), 0), levels - 1);
+  end code;
 
   function isOutside "A value lies outside a range by more than rounding explains"
     extends Icons.Function;

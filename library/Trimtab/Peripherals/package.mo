@@ -10,6 +10,7 @@ package Peripherals "The border between a controller and its plant"
 
   block ADC "Analogue-to-digital converter, whose output is in the units of its input"
     extends Internal.Converter(final levels = 2 ^ bits, final step = (uMax - uMin) / 2 ^ bits);
+    final parameter String driver = "ADC" "What a board serves it with";
     parameter Integer bits(min = 1, max = 32) = 12 "Size of a code";
     parameter Units.Time latency(min = 0) = 0 "Age of a value when the controller reads it";
     Signals.RealInput u "From the plant"
@@ -42,6 +43,7 @@ package Peripherals "The border between a controller and its plant"
 
   block DAC "Digital-to-analogue converter, whose output is in the units of its input"
     extends Internal.Driver(final levels = 2 ^ bits, final step = (uMax - uMin) / 2 ^ bits);
+    final parameter String driver = "DAC" "What a board serves it with";
     parameter Integer bits(min = 1, max = 32) = 12 "Size of a code";
   equation
     y = latch.y;
@@ -50,9 +52,11 @@ package Peripherals "The border between a controller and its plant"
 
   block PWM "Pulse-width modulator, whose output has its input as its mean over each period"
     extends Internal.Driver(uMin = 0, uMax = 1, final levels = counts + 1, final step = (uMax - uMin) / counts);
+    final parameter String driver = "PWM" "What a board serves it with";
     parameter Integer counts(min = 1) = 1000 "Steps of the timer from a duty of 0 to one of 1";
     parameter Boolean switched = false "Give centred pulses between uMin and uMax, rather than their mean"
       annotation(Evaluate = true);
+    parameter Integer pulses(min = 1) = 1 "In each period on a board, unless it is switched";
     Signals.BooleanOutput gate if switched "True during a pulse"
       annotation(Placement(transformation(extent = {{100, -70}, {120, -50}})));
     Real duty "Share of the period that the pulse takes";
@@ -88,7 +92,8 @@ package Peripherals "The border between a controller and its plant"
   end PWM;
 
   block DigitalInput "A pin that the controller reads"
-    extends Internal.Peripheral;
+    extends Internal.Device;
+    final parameter String driver = "DigitalInput" "What a board serves it with";
     parameter Units.Time latency(min = 0) = 0 "Age of a value when the controller reads it";
     Signals.BooleanInput u "From the plant"
       annotation(Placement(transformation(extent = {{-140, -20}, {-100, 20}})));
@@ -105,7 +110,8 @@ package Peripherals "The border between a controller and its plant"
   end DigitalInput;
 
   block DigitalOutput "A pin that the controller drives"
-    extends Internal.Peripheral;
+    extends Internal.Device;
+    final parameter String driver = "DigitalOutput" "What a board serves it with";
     parameter Units.Time latency(min = 0) = 0 "Time from a sample until the plant sees it";
     parameter Boolean yStart = false "Output until the first value arrives";
     Signals.BooleanInput u "From the controller"
@@ -125,6 +131,7 @@ package Peripherals "The border between a controller and its plant"
   block Encoder "Quadrature encoder and its counter, which counts four edges for each line"
     extends Internal.Checked(
       final complaint = "turns faster than maxSpeed, or through half of its counter in one period");
+    final parameter String driver = "Encoder" "What a board serves it with";
     parameter Integer lines(min = 1) = 1000 "Cycles of each channel in a turn";
     parameter Integer bits(min = 2, max = 32) = 32 "Size of the signed counter, which wraps round";
     parameter Units.AngularVelocity maxSpeed(min = 0) = Constants.inf
@@ -188,6 +195,7 @@ package Peripherals "The border between a controller and its plant"
 
   block SPIRead "Words that the controller reads over SPI"
     extends Internal.Reader(final transferTime = n * bits / clockFrequency);
+    final parameter String driver = "SPIRead" "What a board serves it with";
     parameter Units.Frequency clockFrequency(min = 0) = 1e6 "Bits in a second";
     annotation(Icon(graphics = {
       Text(extent = {{-45, 12}, {45, 48}}, textString = "SPI"),
@@ -196,6 +204,7 @@ package Peripherals "The border between a controller and its plant"
 
   block SPIWrite "Words that the controller writes over SPI"
     extends Internal.Writer(final transferTime = n * bits / clockFrequency);
+    final parameter String driver = "SPIWrite" "What a board serves it with";
     parameter Units.Frequency clockFrequency(min = 0) = 1e6 "Bits in a second";
     annotation(Icon(graphics = {
       Text(extent = {{-45, 12}, {45, 48}}, textString = "SPI"),
@@ -205,6 +214,7 @@ package Peripherals "The border between a controller and its plant"
   block SerialRead "Words that the controller reads from an asynchronous serial port, in whole bytes"
     extends Internal.Reader(
       final transferTime = n * div(bits + 7, 8) * (9 + stopBits + (if parity then 1 else 0)) / baudRate);
+    final parameter String driver = "SerialRead" "What a board serves it with";
     parameter Units.Frequency baudRate(min = 0) = 115200 "Bits in a second";
     parameter Boolean parity = false "Each byte has a parity bit";
     parameter Integer stopBits(min = 1, max = 2) = 1 "After each byte";
@@ -216,6 +226,7 @@ package Peripherals "The border between a controller and its plant"
   block SerialWrite "Words that the controller writes to an asynchronous serial port, in whole bytes"
     extends Internal.Writer(
       final transferTime = n * div(bits + 7, 8) * (9 + stopBits + (if parity then 1 else 0)) / baudRate);
+    final parameter String driver = "SerialWrite" "What a board serves it with";
     parameter Units.Frequency baudRate(min = 0) = 115200 "Bits in a second";
     parameter Boolean parity = false "Each byte has a parity bit";
     parameter Integer stopBits(min = 1, max = 2) = 1 "After each byte";

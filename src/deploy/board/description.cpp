@@ -247,9 +247,10 @@ private:
   void read_programmer(const Line& line) {
     board_.programmer = {kind_of<Programmer::Kind>(line, {"none", "avrdude", "openocd"})};
     if (board_.programmer.kind != Programmer::Kind::none) {
-      line.expect(3, 3, {}, "TOOL CHIP ADAPTER");
+      line.expect(3, 4, {}, "TOOL CHIP ADAPTER [PORT]");
       board_.programmer.chip = line.words[1].text;
       board_.programmer.adapter = line.words[2].text;
+      board_.programmer.port = line.words.size() > 3 ? line.words[3].text : "";
     }
   }
 
@@ -405,7 +406,8 @@ std::vector<File> support_files(const Board& board) {
 }
 
 std::string makefile_ending(const Board& board) {
-  return fmt::format("CLOCK = {:.0f}\n\ninclude runtime/rules.mk\n", board.clock);
+  return fmt::format("CLOCK = {:.0f}\nFLASH = {:.0f}\nRAM = {:.0f}\n\ninclude runtime/rules.mk\n",
+                     board.clock, board.flash, board.ram);
 }
 
 }  // namespace trimtab::deploy

@@ -56,9 +56,10 @@ struct Programmer {
   enum class Kind : std::uint8_t { none, avrdude, openocd };
 
   Kind kind = Kind::none;
-  /// The chip and the usual adapter, as the tool names them.
+  /// The chip, the usual adapter and perhaps its port, as the tool names them.
   std::string chip;
   std::string adapter;
+  std::string port;
 };
 
 struct Board {

@@ -16,15 +16,6 @@
 
 namespace trimtab::deploy {
 
-namespace {
-
-/// Such chips differ only in their power.
-std::string family_of(const std::string& chip) {
-  return chip.substr(0, chip.find_last_of("0123456789") + 1);
-}
-
-}  // namespace
-
 class Avr::Chip {
 public:
   Chip(const std::string& name, double hertz, double volts, Elf elf)
@@ -85,10 +76,7 @@ public:
 
 private:
   void load(const std::string& name) {
-    if (!program.chip.empty() && family_of(program.chip) != family_of(name)) {
-      base::fail("invalid-firmware", fmt::format("{} is built for the {}, not the {}", program.path,
-                                                 program.chip, name));
-    }
+    program.require_chip(name);
     for (Elf::Segment& segment : program.segments) {
       const std::size_t end = segment.address + segment.bytes.size();
       auto* bytes = reinterpret_cast<std::uint8_t*>(segment.bytes.data());

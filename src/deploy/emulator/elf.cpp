@@ -151,6 +151,17 @@ const Elf::Symbol* Elf::find(const std::string& name) const {
   return found == symbols.end() ? nullptr : &*found;
 }
 
+void Elf::require_chip(const std::string& name) const {
+  // Chips whose names differ only after the number differ only in their power.
+  const auto family = [](const std::string& text) {
+    return text.substr(0, text.find_last_of("0123456789") + 1);
+  };
+  if (!chip.empty() && family(chip) != family(name)) {
+    base::fail("invalid-firmware",
+               fmt::format("{} is built for the {}, not the {}", path, chip, name));
+  }
+}
+
 std::string Elf::describe_place(std::uint32_t address) const {
   const auto found = std::ranges::find_if(symbols, [&](const Symbol& symbol) {
     return symbol.is_function && address - symbol.address < symbol.size;

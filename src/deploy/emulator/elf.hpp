@@ -36,6 +36,8 @@ struct Elf {
 
   /// Null if there is none.
   [[nodiscard]] const Symbol* find(const std::string& name) const;
+  /// Throws `base::Error` if the file says that it is for another.
+  void require_chip(const std::string& name) const;
   /// Such as "0x01a4, in main".
   [[nodiscard]] std::string describe_place(std::uint32_t address) const;
 };
