@@ -208,17 +208,27 @@ std::vector<std::size_t> clustered_order(const Schedule& blocks) {
   return order;
 }
 
-/// An assertion about the controller's signals alone is the controller's, and runs at their rate.
-void adopt_assertions(Schedule& blocks) {
+/// An assertion is the controller's if it stands in it, or is about its signals alone. It then runs
+/// at the fastest rate of what it reads.
+void adopt_assertions(const Controller& controller, Schedule& blocks) {
   for (Block& block : blocks) {
+    const auto* procedure = std::get_if<Procedure>(&block.kind);
     const auto is_controllers = [&](std::size_t needed) { return blocks[needed].rate.has_value(); };
-    if (!block.defines.empty() || !block.stateless || block.varies || block.needs.empty() ||
+    if (procedure == nullptr || !block.defines.empty() ||
         !std::ranges::all_of(block.needs, is_controllers)) {
       continue;
     }
-    const auto rate_of = [&](std::size_t needed) { return blocks[needed].rate; };
-    block.rate = rate_of(std::ranges::min(block.needs, {}, rate_of));
-    block.discrete = true;
+    const bool is_about_it = block.stateless && !block.varies && !block.needs.empty();
+    const bool stands_in_it = controller.basis == Controller::Basis::whole_model ||
+                              (controller.basis == Controller::Basis::instance &&
+                               lies_in(procedure->algorithm.component, controller.instance));
+    if (is_about_it || stands_in_it) {
+      const auto rate_of = [&](std::size_t needed) { return blocks[needed].rate; };
+      block.rate = is_about_it ? rate_of(std::ranges::min(block.needs, {}, rate_of)) : 0;
+      block.discrete = true;
+      block.varies = false;
+      block.triggers = false;
+    }
   }
 }
 
@@ -283,7 +293,7 @@ void schedule_controller(SortedModel& sorted) {
     }
     return rate.has_value();
   });
-  adopt_assertions(sorted.equations);
+  adopt_assertions(controller, sorted.equations);
   cluster(sorted.equations);
 }
 

@@ -124,7 +124,7 @@ private:
             .element = element,
             .unit = variable.unit,
             .role = role_of(cells_[variable.role == Role::output ? index : holder]),
-            .range = {planned.range.low, planned.range.high},
+            .range = {planned.range.low + 0.0, planned.range.high + 0.0},
             .range_kind = kind_of(cells_[index], plan_.cells[holder].proof),
             .format = format_of(subject_, plan_, index),
             .error_bound = bound_of(index, element, errors_, always_),

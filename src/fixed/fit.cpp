@@ -9,6 +9,8 @@ using law::Role;
 namespace {
 
 constexpr int most_passes = 400;
+/// More than the product of two Integers, and less than what libraries write for "no limit".
+constexpr double largest_value = 1e40;
 
 class Fitter {
 public:
@@ -118,7 +120,7 @@ private:
 void require_finite(const Subject& subject, const Plan& plan) {
   for (std::size_t key = 0; key < plan.steps.size(); ++key) {
     if (const Interval range = plan.steps[key].range;
-        !range.is_empty() && !(range.magnitude() < 0x1p190)) {
+        !range.is_empty() && !(range.magnitude() < largest_value)) {
       const Cell& cell = subject.cells[subject.owners[key]];
       base::fail("no-range",
                  fmt::format("a part of the equation for {} has no finite range", shown_name(cell)),

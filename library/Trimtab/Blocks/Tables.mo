@@ -55,12 +55,14 @@ package Tables "Look-up tables, and playback of recorded signals"
     end for;
     passed = countUpTo(times, time);
   equation
-    when time >= nextTime(times, pre(passed)) then
-      passed = countUpTo(times, max(time, nextTime(times, pre(passed))));
+    // No "never" stands for the time after the last point, since fixed point could not hold it.
+    when pre(passed) < size(times, 1) and time >= times[min(pre(passed) + 1, size(times, 1))] then
+      passed = countUpTo(times, max(time, times[min(pre(passed) + 1, size(times, 1))]));
     end when;
 
     y = if interpolation == Interpolation.hold or before == after then values[before]
-      else values[before] + (values[after] - values[before]) * (time - times[before]) / (times[after] - times[before]);
+      else values[before] + (values[after] - values[before])
+        * min(max((time - times[before]) / (times[after] - times[before]), 0), 1);
     annotation(Icon(graphics = {
       Line(points = {{-70, 70}, {-70, -70}, {70, -70}}),
       Line(points = {{-70, -50}, {-30, 20}, {10, 40}, {70, 0}}),

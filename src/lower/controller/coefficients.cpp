@@ -100,6 +100,28 @@ std::vector<Range> Coefficients::declared_ranges(dae::VariableId id) {
   return ranges;
 }
 
+std::vector<Range> Coefficients::tuned_ranges(dae::VariableId id) {
+  std::vector<Range> ranges = declared_ranges(id);
+  const auto widen = [&](const Expr& attribute, double Range::* end) {
+    const auto is_used = [&](const Expr& node) {
+      return node.as<dae::Reference>() != nullptr &&
+             used_.contains(node.as<dae::Reference>()->variable);
+    };
+    if (!attribute || !dae::contains(attribute, is_used) || !parameters_.evaluate(attribute)) {
+      return;
+    }
+    const auto reach =
+        tunable_ranges(attribute, std::vector<Range>(dae::element_count(attribute.shape())));
+    for (std::size_t offset = 0; offset < ranges.size(); ++offset) {
+      const double limit = reach[attribute.is_scalar() ? 0 : offset].*end;
+      ranges[offset].*end = std::isfinite(ranges[offset].*end) ? limit : ranges[offset].*end;
+    }
+  };
+  widen(original_[id].min, &Range::low);
+  widen(original_[id].max, &Range::high);
+  return ranges;
+}
+
 Expr Coefficients::fold(const Expr& expr) {
   return dae::replace(expr, [&](const Expr& node) {
     const auto* reference = node.as<dae::Reference>();
@@ -213,6 +235,12 @@ Expr Coefficients::parameter_for(const Expr& expr) {
     return gathered_[expr] = dae::literal(value->converted(expr.type()), expr.span());
   }
 
+  dae::walk(expr, [&](const Expr& node) {
+    if (const auto* reference = node.as<dae::Reference>()) {
+      used_.insert(reference->variable);
+    }
+    return true;
+  });
   dae::VariableId id = own != nullptr ? own->variable : dae::VariableId{};
   if (own == nullptr) {
     constexpr std::size_t longest_name = 80;

@@ -24,6 +24,10 @@ public:
   /// For each element, from `min` and `max`.
   std::vector<law::Range> declared_ranges(dae::VariableId id);
 
+  /// For fixed point, once all is gathered. A limit that is a parameter of the law reaches as far
+  /// as that can be tuned, so that it does not hold a variable back.
+  std::vector<law::Range> tuned_ranges(dae::VariableId id);
+
 private:
   [[nodiscard]] bool stands_alone(dae::VariableId id) const;
   [[nodiscard]] bool is_coefficient(const dae::Expr& expr) const;
@@ -42,6 +46,8 @@ private:
   dae::Model original_;
   analysis::Parameters parameters_;
   std::unordered_map<dae::Expr, dae::Expr, dae::ExprHash> gathered_;
+  /// The parameters that those expressions name.
+  std::set<dae::VariableId> used_;
 };
 
 }  // namespace trimtab::lower

@@ -94,13 +94,13 @@ public:
   void run() {
     choose_outputs();
     choose_live_blocks();
-    declare_ranges();
 
     for (std::size_t index = 0; index < blocks_.size(); ++index) {
       if (live_[index]) {
         result_.foreground.push_back(step_for(blocks_[index], true));
       }
     }
+    declare_ranges();
     find_repeated();
     for (int rate = 0; rate < std::ssize(controller_.rates); ++rate) {
       add_next_states(rate);
@@ -152,14 +152,17 @@ private:
   /// An alias is not computed with, so what it declares holds for the variable that it stands for.
   /// An input that declares nothing takes it from the variable that it is wired to.
   void declare_ranges() {
-    const auto ranges_of = [&](dae::VariableId id) -> std::vector<law::Range>& {
-      const auto [entry, added] = result_.ranges.try_emplace({id});
-      return added ? entry->second = coefficients_.declared_ranges(id) : entry->second;
-    };
-    std::ranges::for_each(controller_.inputs, ranges_of);
+    std::set<dae::VariableId> read(controller_.inputs.begin(), controller_.inputs.end());
+    for (const Isolated::Step& step : result_.foreground) {
+      std::ranges::for_each(references_read(step.block),
+                            [&](const auto& own) { read.insert(own.variable); });
+    }
     for (std::size_t index = 0; index < controller_.members.size(); ++index) {
-      if (controller_.members[index]) {
-        ranges_of(static_cast<dae::VariableId>(index));
+      const auto id = static_cast<dae::VariableId>(index);
+      if (controller_.contains(id)) {
+        result_.ranges[{id}] = coefficients_.tuned_ranges(id);
+      } else if (read.contains(id) || sorted_.model[id].causality == dae::Causality::input) {
+        result_.ranges.try_emplace({id}, coefficients_.declared_ranges(id));
       }
     }
 
@@ -172,7 +175,8 @@ private:
           target
               ? analysis::element_of(sorted_.model, negated ? copy->value.operand(0) : copy->value)
               : std::nullopt;
-      if (source && result_.ranges.contains(source->reference) &&
+      if (source && !analysis::is_parameter(sorted_.model[source->reference.variable]) &&
+          result_.ranges.contains(source->reference) &&
           result_.ranges.contains(target->reference)) {
         pass_back(*target, *source, negated);
       }
@@ -192,7 +196,9 @@ private:
 
     auto& variables = result_.sorted.model.variables;
     dae::Precision& precision = variables[dae::index_of(source.reference.variable)].precision;
-    if (!precision.resolution && !precision.fraction_bits && !precision.wraps) {
+    const bool is_open =
+        sorted_.model[source.reference.variable].causality == dae::Causality::input;
+    if (!is_open && !precision.resolution && !precision.fraction_bits && !precision.wraps) {
       precision = variables[dae::index_of(target.reference.variable)].precision;
     }
   }

@@ -80,9 +80,18 @@ Expr Ticks::without_samples(const Expr& expr, int rate) {
       base::fail("sample-period", "a controller's sample times must be known before the run",
                  node.span());
     }
-    const auto counter =
-        counter_for(std::max<std::int64_t>(std::llround(period->real() / controller.period), 1),
-                    std::llround((start->real() - controller.start) / controller.period));
+    const auto in_steps = [&](double length) {
+      const double steps = length / controller.period;
+      if (!(std::abs(steps - std::round(steps)) <= nearness * std::abs(steps))) {
+        base::fail("sample-period",
+                   fmt::format("this sample does not fit the controller's base period {:.12g}",
+                               controller.period),
+                   node.span());
+      }
+      return std::llround(steps);
+    };
+    const auto counter = counter_for(std::max<std::int64_t>(in_steps(period->real()), 1),
+                                     in_steps(start->real() - controller.start));
     return !counter || counter == isolated_.rates[rate].counter
                ? dae::boolean(true)
                : isolated_.whole(isolated_.counters[*counter].ticking);
