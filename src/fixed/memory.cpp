@@ -186,7 +186,8 @@ FactId Memory::saturate(std::size_t index, FactId arriving) {
       fact.value.narrow(limit);
     }
     // Saturating a value that ought to be inside only brings it nearer.
-    if (!limit.contains(fact.computed()) || !limit.contains(fact.value.range)) {
+    const bool may_saturate = !limit.contains(planned.arriving) && !limit.contains(fact.computed());
+    if (may_saturate) {
       fact.error = is_inside ? facts_.algebra.join(fact.error, {}) : Quantity::unknown();
       outcome.errors[index] = hull(outcome.errors[index], fact.error.range);
       outcome.stored[index] = outcome.stored[index] ? std::optional(fact) : std::nullopt;

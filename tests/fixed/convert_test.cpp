@@ -301,7 +301,7 @@ TEST(Operations, AnAssertionIsAFaultOfTheLaw) {
 TEST(Operations, WhatHasNoFormIsRefused) {
   EXPECT_THAT(refusal("input Real u(min = 0, max = 1); output Real y; equation y + exp(y) = u;"),
               HasSubstr("algebraic loop"));
-  EXPECT_THAT(refusal("input Real u(min = 0, max = 2); output Real y = min(tan(u), 1) * 0 + "
+  EXPECT_THAT(refusal("input Real u(min = 0, max = 2); output Real y = "
                       "max(min(tan(u), 1), -1);"),
               HasSubstr("poles"));
   EXPECT_THAT(

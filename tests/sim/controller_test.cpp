@@ -128,6 +128,49 @@ TEST(Controller, WholeBlockIsOneWhereNothingElseIsNamed) {
       has_all("2 ", "--step"));
 }
 
+TEST(Controller, RunsAgainWhereAnInputFollowsAtOnceFromAnOutput) {
+  const Result result = simulate(R"(
+    block Law input Real u; output Real y(start = 0, fixed = true); Real sum(start = 1, fixed = true);
+    equation when sample(0, 1) then y = pre(sum); sum = pre(sum) + u; end when; end Law;
+    Law law(u = twice); Real twice = 2 * law.y;)",
+                                 {.stop = 3, .step = 1, .controller = "law"});
+  EXPECT_THAT(result.columns.at("law.y"), ElementsAre(1, 3, 9, 27));
+}
+
+TEST(Controller, IteratesAndResetsWithinOneTick) {
+  const Result result = simulate(R"(
+    block Law
+      Real x(start = 0, fixed = true), seen;
+      Integer resets(start = 0, fixed = true);
+    equation
+      der(x) = 1;
+      when x > 0.6 then reinit(x, 0); resets = pre(resets) + 1; end when;
+      seen = 10 * pre(resets) + x;
+    end Law;
+    Law law;)",
+                                 {.step = 0.25, .controller = "law"});
+  EXPECT_THAT(result.columns.at("law.seen"),
+              Pointwise(DoubleNear(1e-15), {0.0, 0.25, 0.5, 10.0, 10.25}));
+}
+
+TEST(Controller, SlowWorkThatWaitsGivesModelicasValues) {
+  const std::string model = R"(
+    block Law
+      output Real y(start = 0, fixed = true);
+      Real fast(start = 0, fixed = true), slow(start = 0, fixed = true), handed(start = 0, fixed = true), late(start = 0, fixed = true);
+    equation
+      when sample(0, 1) then fast = pre(fast) + 1; y = handed + late; end when;
+      when sample(0, 3) then slow = pre(slow) + fast * pre(fast); handed = pre(slow); end when;
+      when sample(2, 4) then late = pre(late) + 100; end when;
+    end Law;
+    Law law;)";
+  const Result result = simulate(model, {.stop = 9, .step = 1, .controller = "law"});
+  EXPECT_THAT(result.columns.at("law.y"),
+              ElementsAre(0, 0, 100, 100, 100, 100, 212, 212, 212, 254));
+  EXPECT_EQ(simulate(model, {.stop = 9, .step = 1, .start = 4, .controller = "law"}).columns,
+            simulate(model, {.stop = 9, .step = 1, .start = 4}).columns);
+}
+
 TEST(Controller, UnobservedWorkIsLeftOut) {
   const std::string model = R"(
     block Law
