@@ -84,7 +84,9 @@ std::vector<Signal> signals_of(const law::Law& law, law::Role role) {
 }
 
 std::vector<File> replay_files() {
-  return {{"replay.h", support_file("c/replay.h")}, {"replay.c", support_file("c/replay.c")}};
+  return {{"replay.h", support_file("c/replay.h")},
+          {"replay_table.h", support_file("c/replay_table.h")},
+          {"replay.c", support_file("c/replay.c")}};
 }
 
 std::string replay_tables(const law::Law& law) {

@@ -19,7 +19,7 @@ struct Signal {
 /// In the order of a row of `Rows`.
 std::vector<Signal> signals_of(const law::Law& law, law::Role role);
 
-/// replay.h and replay.c.
+/// replay.c and its headers.
 std::vector<File> replay_files();
 
 /// C, or C++, that defines `replay_inputs`, `replay_outputs` and `replay_faults`.

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "deploy/corners.hpp"
+#include "kernel/offsets.hpp"
 #include "kernel/scalar.hpp"
+#include "kernel/traverse.hpp"
 #include "sim/host.hpp"
 
 namespace trimtab::deploy {
@@ -14,6 +16,7 @@ namespace trimtab::deploy {
 namespace {
 
 using kernel::Bits;
+using Reach = Corners::Reach;
 using Row = std::vector<Bits>;
 
 Row row_of(const law::View& view, const std::vector<Signal>& signals) {
@@ -128,18 +131,35 @@ private:
   std::vector<Signal> kept_;
 };
 
+/// One with no small bound, which a huge input might keep going for minutes in each step.
+bool has_open_loop(const law::Law& law) {
+  constexpr std::int64_t many = 1000000;
+  bool found = false;
+  for (const kernel::Function& function : law.program.functions) {
+    const kernel::Offsets offsets(function);
+    kernel::walk(function.body, [&](const kernel::Statement& statement) {
+      const auto* loop = kernel::as<kernel::Loop>(statement);
+      found = found || (loop != nullptr && offsets.range(loop->end).high > many);
+    });
+  }
+  return found;
+}
+
 /// Wild values come last, since they leave little of the state's own detail. Only the very
 /// last step may overflow or fail, unless no other can be found.
 void add_corners(const law::Law& law, Trial& trial, Stepper& stepper, std::size_t count,
                  std::uint64_t seed) {
   constexpr int most_attempts = 200;
+  const Reach farthest = stepper.calls_out()  ? Reach::within
+                         : has_open_loop(law) ? Reach::beyond
+                                              : Reach::extreme;
   Corners corners(law, trial.inputs, seed);
   std::optional<Row> refused;
   for (std::size_t done = 0; done < count && !stepper.has_ended(); ++done) {
-    const std::size_t tenths = stepper.calls_out() ? 0 : done * 10 / count;
-    const auto reach = tenths < 6   ? Corners::Reach::within
-                       : tenths < 9 ? Corners::Reach::beyond
-                                    : Corners::Reach::extreme;
+    const std::size_t tenths = done * 10 / count;
+    const Reach reach = std::min(farthest, tenths < 6   ? Reach::within
+                                           : tenths < 9 ? Reach::beyond
+                                                        : Reach::extreme);
     Row row = corners.next(reach);
     if (done + 1 == count) {
       stepper.step(refused.value_or(row));
@@ -153,7 +173,7 @@ void add_corners(const law::Law& law, Trial& trial, Stepper& stepper, std::size_
       refused = row;
       corners.change();
       row = attempt % 20 == 0 && !trial.inputs.empty() ? trial.inputs.back()
-                                                       : corners.next(Corners::Reach::within);
+                                                       : corners.next(Reach::within);
     }
   }
 }

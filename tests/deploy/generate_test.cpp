@@ -181,7 +181,7 @@ TEST_F(Generate, ReplayReadsTablesAsPeopleSaveThem) {
   ASSERT_EQ(trimtab({"generate", "Sum.mo", "--target=c", "--step=1", "-o", "c"}).status, 0);
   build({});
   for (const char* table :
-       {"time,b,a\n0,0.25,1\n",
+       {"b,time,a\n0.25,0,1\n",
         "\xEF\xBB\xBF"
         "A title\r\n\r\nTime [s]; A ;B\r\n0;1;0,25;\r\n\r\n",
         "# time a b\n0  1\t2.5e-1", "sep=:\n\"t\":\"a\":\"b\":other\n0:true:\"0.25\":9\n"}) {

@@ -22,13 +22,16 @@ int looseness(std::string_view code, std::size_t space) {
   const std::string_view after = code.substr(space + 1);
   const std::string_view word = after.substr(0, after.find(' '));
   if (before.ends_with(',') || before.ends_with(';') || word == ":") {
-    return 6;
+    return 7;
   }
   if (word == "?" || word == "||" || word == "&&") {
-    return word == "&&" ? 4 : 5;
+    return word == "&&" ? 5 : 6;
   }
   if (word == "+" || word == "-") {
     return 3;
+  }
+  if (word == "<" || word == "<=" || word == ">" || word == ">=" || word == "==" || word == "!=") {
+    return 4;
   }
   return before.ends_with(" =") || word.find_first_not_of("*/%<>&|^") == std::string::npos ? 1 : 0;
 }

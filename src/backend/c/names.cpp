@@ -24,7 +24,8 @@ constexpr std::string_view reserved =
 /// Standard headers, and the other files and names of generated folders.
 constexpr std::string_view reserved_files =
     " assert board ctype drivers errno features fcntl firmware float inttypes limits link locale"
-    " main math poll pthread replay replay_model replay_utilities sched setjmp signal start "
+    " main math poll pthread replay replay_model replay_table replay_utilities sched setjmp signal "
+    "start "
     "startup stdarg stdbool"
     " stddef stdint stdio stdlib string strings termios time trimtab tt unistd wchar"
     " alloca chip control endian probe queue registers user wiring words ModelicaUtilities ";
