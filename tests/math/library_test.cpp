@@ -222,6 +222,7 @@ std::vector<double> hard_cases(Form form) {
           std::log(limits.least_normal),
           limits.lowest * std::numbers::ln2,
           161 * pi / 2,
+          0x1.bb1012p+11,
           std::ldexp(16367173.0, 72),
           708,
           29 * pi / 2,

@@ -24,11 +24,11 @@ Reals reduce_quickly(Real x) {
   return {shifted, high, head - high - third - n * known::quarter_turn_rest};
 }
 
-/// Of |x|.
+/// Of |x|. Beyond 2^11 quarter turns the quick way can overshoot pi / 4 by enough to spoil cot.
 Angle reduce(Real x) {
   const Real size = abs(x);
   const Reals parts = branch(
-      size < 6400.0, [&] { return reduce_quickly(size); },
+      size < 3200.0, [&] { return reduce_quickly(size); },
       [&] { return results_of({"reduce_slow", reduce_slowly, true}, {size}); });
   return {bits_of(parts[0]), {parts[1], parts[2]}};
 }
