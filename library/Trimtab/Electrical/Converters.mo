@@ -68,7 +68,7 @@ package Converters "Lossless power converters, each averaged over a switching pe
     parameter Integer counts(min = 1) = 5000 "Ticks of the timer in half a period";
     Signals.RealInput dwell[steps](each unit = "1") "Share of the period for each state; the last takes what is left"
       annotation(__Trimtab_controller = "output", Placement(transformation(extent = {{-140, 40}, {-100, 80}})));
-    Signals.IntegerInput state[steps, outputs] "For each state, the input that each output is on"
+    Signals.IntegerInput state[steps, outputs](each start = 1) "For each state, the input that each output is on"
       annotation(__Trimtab_controller = "output", Placement(transformation(extent = {{-140, -80}, {-100, -40}})));
     Signals.IntegerOutput connection[outputs] "The state of the moment"
       annotation(Placement(transformation(extent = {{100, -10}, {120, 10}})));
