@@ -3,7 +3,7 @@
 INSTALL := scripts/install-packages
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS)
-SOURCES := find src tests bench -name '*.[ch]pp' -o -name '*.[ch]'
+SOURCES := find src tests bench examples targets/link -name '*.[ch]pp' -o -name '*.[ch]'
 MOTOR := build/trimtab simulate examples/dc-motor/DcMotor.mo
 
 .PHONY: all demo test lint format bench exhaustive sanitise clean
@@ -45,6 +45,8 @@ bench: all
 	build/bench/applications_bench build/trimtab build/bench
 	cmake --build build --target f32_functions_bench
 	build/bench/f32_functions_bench
+	cmake --build build --target hil_bench
+	build/bench/hil_bench build/trimtab build/antenna_controller build/bench
 
 # Tries every argument of each f32 function, which takes about ten minutes of processor time.
 exhaustive: all

@@ -31,3 +31,8 @@ add_executable(f32_functions_bench f32_functions_bench.cpp)
 target_link_libraries(f32_functions_bench PRIVATE trimtab::deploy)
 set_target_properties(f32_exhaustive f32_functions_bench PROPERTIES
                       RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_executable(hil_bench hil_bench.cpp)
+target_link_libraries(hil_bench PRIVATE trimtab::base nlohmann_json::nlohmann_json)
+add_dependencies(hil_bench antenna_controller)
+set_target_properties(hil_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

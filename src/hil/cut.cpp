@@ -292,6 +292,18 @@ private:
     equations = std::move(kept);
   }
 
+  /// What an output peripheral gives until its first value arrives, or null.
+  [[nodiscard]] dae::Expr resting_value(const dae::Variable& driven) const {
+    const std::string name = driven.name.substr(0, driven.name.rfind('.')) + ".yStart";
+    const auto found = std::ranges::find(model_.variables, name, &dae::Variable::name);
+    if (driven.border == dae::Border::none || found == model_.variables.end() ||
+        !analysis::is_parameter(*found) || found->type != driven.type || !found->shape.empty()) {
+      return {};
+    }
+    const auto id = static_cast<dae::VariableId>(found - model_.variables.begin());
+    return analysis::expression_of(model_, dae::Reference{id});
+  }
+
   /// A variable that goes stays on as a hidden parameter, so that no other changes its id.
   void redeclare() {
     for (const dae::VariableId id : ids_of(removed_)) {
@@ -306,6 +318,7 @@ private:
     for (const dae::VariableId id : ids_of(driven_)) {
       dae::Variable& variable = model_.variables[dae::index_of(id)];
       variable.causality = dae::Causality::input;
+      variable.start = variable.start ? variable.start : resting_value(variable);
       variable.fixed = {};
       variable.is_protected = false;
     }

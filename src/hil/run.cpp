@@ -59,7 +59,6 @@ public:
       start_clock();
     }
 
-    started_ = link::now();
     while (take_period()) {
     }
     privileges.reset();
@@ -89,6 +88,7 @@ private:
     require_going_on();
     exchange();
     const Nanoseconds woke = pacer_ ? wait_for_deadline() : link::now();
+    started_ = plant_.step() == 0 ? woke : started_;
 
     bool goes_on = true;
     for (std::int64_t step = 0; goes_on && step < setup_.period; ++step) {
@@ -97,7 +97,10 @@ private:
 
     const Nanoseconds now = link::now();
     measures_.step.add(now - woke);
-    measures_.seconds = static_cast<double>(now - started_) / 1e9;
+    // In lockstep, the last exchange only waits for the controller to leave.
+    if (goes_on || pacer_) {
+      measures_.seconds = static_cast<double>(now - started_) / 1e9;
+    }
     if (pacer_ && goes_on) {
       count_overruns(now);
     }

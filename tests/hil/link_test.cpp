@@ -44,8 +44,11 @@ protected:
 
   void connect_to_tank(const std::string& kind, const std::string& options) {
     write("Tank.mo", tank);
-    const std::string address = serve(
-        kind, "@Tank.mo --engine interpreter --step 0.25 --solver euler -o @run.csv " + options);
+    connect(serve(
+        kind, "@Tank.mo --engine interpreter --step 0.25 --solver euler -o @run.csv " + options));
+  }
+
+  void connect(const std::string& address) {
     if (address != "-") {
       client_.emplace(link::parse_address(address), link::Transport::Role::client);
     }
@@ -224,6 +227,19 @@ TEST_F(Link, FaultsReachTheControllerAndAReplayGivesTheSameBits) {
   EXPECT_THAT(errors(), HasSubstr("no row for the step at time 0.125"));
   EXPECT_EQ(run(replay + "--step 0.25 --replay @run.csv"), 1);
   EXPECT_THAT(errors(), HasSubstr("no column for the input inflow"));
+}
+
+TEST_F(Link, AnInputThatIsNeverWrittenRestsAtItsPeripheralsStart) {
+  const std::string address =
+      serve("udp",
+            "examples/dc-motor/DcMotor.mo --engine interpreter --stop 0.002 "
+            "--clock realtime --priority 0 --protocol registers -o @run.csv");
+  connect(address);
+  say("a");
+  ASSERT_EQ(program().finish(), 0) << errors();
+  EXPECT_THAT(columns("run.csv")["pwm.u"], ::testing::Each(0.5));
+  EXPECT_THAT(columns("run.csv")["voltage"], ::testing::Each(0));
+  EXPECT_EQ(columns("run.csv")["time"].size(), 11);
 }
 
 TEST_F(Link, TheAntennaUnderOutsideControllersEqualsAnOfflineRun) {

@@ -104,7 +104,8 @@ TEST_F(Plants, WithNoLinkAClosedLoopRunsAsInTheSimulator) {
 
 TEST_F(Plants, AScenarioSetsParametersStatesAndInputs) {
   ASSERT_EQ(
-      run_scenario("at 0.75 set push=-8 # later\r\n at 0.2 set rate = 2\nat 0.5 set minus = -10\n"),
+      run_scenario(
+          "at 0.75 set push=-8 # later\r\n\u00A0at 0.2 set rate = 2\nat 0.5 set minus = -10\n"),
       0)
       << errors();
   EXPECT_THAT(columns("run.csv")["x"], ElementsAre(0, 0.5, 10, 11, 10));
@@ -161,7 +162,9 @@ TEST_F(Plants, RealTimeIsNeverEarlyAndOverrunsFollowThePolicy) {
   const std::string clock = "--clock realtime --priority 0 --stats @s.json ";
   const auto statistics = [&] { return nlohmann::json::parse(test::read_file(path("s.json"))); };
   ASSERT_EQ(run_scenario("", clock + "--speed 10"), 0) << errors();
-  EXPECT_GE(statistics()["run_seconds"], 0.099);
+  EXPECT_GE(statistics()["run_seconds"].get<double>() +
+                (1e-6 * statistics()["wake_us"]["max"].get<double>()),
+            0.1);
   EXPECT_GE(statistics()["wake_us"]["max"], statistics()["wake_us"]["p50"]);
   EXPECT_GT(statistics()["step_us"]["p99"], 0);
   EXPECT_THAT(errors(), HasSubstr("p99"));

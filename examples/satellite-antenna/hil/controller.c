@@ -7,7 +7,10 @@
 #include "trimtab_client.h"
 
 /* The plant's outputs, as `trimtab hil --ports` lists them. Its inputs are the two torques. */
-enum { AXES = 2, ERROR = 0, MOTOR_SPEED = 2, SIGNAL = 4, OUTPUTS };
+#define AXES 2
+#define ERROR 0
+#define MOTOR_SPEED 2
+#define OUTPUTS 5
 
 typedef struct {
   long error_sum;

@@ -237,6 +237,14 @@ void read_statement(Line& line, Scenario& scenario) {
   }
 }
 
+/// A no-break space becomes as many spaces as it has bytes, so that places stay the same.
+std::string with_plain_spaces(std::string text) {
+  for (std::size_t at = 0; (at = text.find("\xC2\xA0", at)) != std::string::npos;) {
+    text.replace(at, 2, "  ");
+  }
+  return text;
+}
+
 std::vector<Line> lines_of(base::FileId file, std::string_view text) {
   std::vector<Line> lines;
   for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1) {
@@ -268,7 +276,8 @@ std::vector<std::string> Scenario::observed() const {
 
 std::optional<Scenario> parse_scenario(base::FileId file, const base::Sources& sources,
                                        base::Diagnostics& diagnostics) {
-  std::vector<Line> lines = lines_of(file, sources.file(file).text);
+  const std::string text = with_plain_spaces(sources.file(file).text);
+  std::vector<Line> lines = lines_of(file, text);
   if (lines.empty()) {
     diagnostics.error("scenario", "the scenario is empty", {file},
                       "its first line is `trimtab scenario 1`");
