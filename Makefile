@@ -3,10 +3,12 @@
 INSTALL := scripts/install-packages
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS)
-SOURCES := find src tests bench examples targets/link -name '*.[ch]pp' -o -name '*.[ch]'
+SOURCES := find src tests bench examples targets -name '*.[ch]pp' -o -name '*.[ch]'
+# C for other processors has no compile commands, so cppcheck takes the place of clang-tidy there.
+BOARD_C := $(dir $(wildcard targets/*/board.txt)) targets/runtime/ bench/avr/ examples/virtual-board/
 MOTOR := build/trimtab simulate examples/dc-motor/DcMotor.mo
 
-.PHONY: all demo test lint format bench exhaustive sanitise clean
+.PHONY: all demo test lint format bench exhaustive verify-boards sanitise clean
 .NOTPARALLEL:
 
 all:
@@ -31,8 +33,10 @@ lint:
 	@$(INSTALL) build test bench format lint
 	$(SOURCES) | xargs clang-format-19 --dry-run --Werror
 	cmake --preset debug --log-level=WARNING
-	$(SOURCES) | grep -E '\.c(pp)?$$' | xargs -n 1 -P $(JOBS) \
-	  clang-tidy-19 --quiet -p build-debug --extra-arg=-fno-caret-diagnostics
+	$(SOURCES) | grep -E '\.c(pp)?$$' | grep -v $(addprefix -e ^,$(BOARD_C) targets/c/ targets/verilog/) | \
+	  xargs -n 1 -P $(JOBS) clang-tidy-19 --quiet -p build-debug --extra-arg=-fno-caret-diagnostics
+	cppcheck --quiet --error-exitcode=1 --std=c99 --enable=warning,portability,performance \
+	  -I targets/runtime -I targets/link $(BOARD_C)
 
 format:
 	@$(INSTALL) format
@@ -47,6 +51,13 @@ bench: all
 	build/bench/f32_functions_bench
 	cmake --build build --target hil_bench
 	build/bench/hil_bench build/trimtab build/antenna_controller build/bench
+	cmake --build build --target avr_pid_bench
+	build/bench/avr_pid_bench build/trimtab bench
+
+# Verifies each example's controller in the boards' emulators.
+verify-boards: all
+	@$(INSTALL) bench
+	scripts/verify-boards
 
 # Tries every argument of each f32 function, which takes about ten minutes of processor time.
 exhaustive: all

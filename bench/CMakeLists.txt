@@ -36,3 +36,7 @@ add_executable(hil_bench hil_bench.cpp)
 target_link_libraries(hil_bench PRIVATE trimtab::base nlohmann_json::nlohmann_json)
 add_dependencies(hil_bench antenna_controller)
 set_target_properties(hil_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_executable(avr_pid_bench avr_pid_bench.cpp)
+target_link_libraries(avr_pid_bench PRIVATE trimtab::deploy)
+set_target_properties(avr_pid_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

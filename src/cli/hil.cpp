@@ -7,6 +7,7 @@
 #include "cli/hil_options.hpp"
 #include "cli/results.hpp"
 #include "cli/session.hpp"
+#include "hil/board/virtual_board.hpp"
 #include "hil/link_peer.hpp"
 #include "hil/replay.hpp"
 #include "hil/scenario/junit.hpp"
@@ -110,6 +111,9 @@ private:
     if (!own_.replay.empty()) {
       read_recording(wanted.request.timing);
     }
+    if (own_.has_board() && !wire_board(wanted)) {
+      return false;
+    }
     rig_ = hil::build_rig(std::move(wanted), session_.sources, session_.diagnostics);
     if (!rig_) {
       return false;
@@ -129,6 +133,16 @@ private:
                            recording_ ? hil::Writer::recording : live, session_.diagnostics);
     }
     return !session_.diagnostics.has_errors();
+  }
+
+  bool wire_board(hil::RigRequest& wanted) {
+    board_ = deploy::require_board(own_.target, session_.sources);
+    wires_ = hil::find_wires(*board_, own_.wiring, wanted.request, session_.sources,
+                             session_.diagnostics);
+    wanted.rewire = [this](dae::Model& model, hil::Ports& ports) {
+      hil::attach_wires(wires_, model, ports);
+    };
+    return !wires_.empty();
   }
 
   /// A replay ends where its recording does.
@@ -155,6 +169,9 @@ private:
   void open_peer() {
     if (recording_) {
       peer_ = std::make_unique<hil::ReplayPeer>(*rig_, std::move(*recording_), recording_file_);
+    } else if (board_) {
+      peer_ = hil::make_virtual_board(*board_, own_.firmware, wires_, *rig_,
+                                      rig_->grid().step() * static_cast<double>(setup_.period));
     } else if (own_.has_link()) {
       open_link();
     }
@@ -271,6 +288,8 @@ private:
   std::optional<hil::Scenario> scenario_;
   base::FileId recording_file_ = 0;
   std::optional<data::Signals> recording_;
+  std::optional<deploy::Board> board_;
+  std::vector<hil::Wire> wires_;
   std::optional<hil::Rig> rig_;
   std::optional<hil::Script> script_;
   hil::Setup setup_;

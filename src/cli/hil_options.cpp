@@ -30,6 +30,16 @@ void add_clock_options(Options& options, HilArguments& own) {
   options.number("--spin", own.spin, "Seconds before each deadline at which to stop sleeping");
 }
 
+/// A replay may name the board too, so that its plant has the same wires.
+void check_board_options(const HilArguments& own) {
+  if (own.has_link() && own.has_board()) {
+    fail_usage("a virtual board takes the place of the controller, so --link does not apply");
+  }
+  if (own.has_board() && own.firmware.empty() && own.replay.empty()) {
+    fail_usage("there is no --firmware for the virtual board");
+  }
+}
+
 /// The name of an array stands for each of its elements.
 bool names(const std::string& name, const hil::Signal& signal) {
   return signal.name == name || (signal.name.starts_with(name + "[") &&
@@ -45,6 +55,9 @@ void add_hil_options(Options& options, HilArguments& own) {
                     "What the controller speaks; by default frames");
   options.list("--bits", own.bits, "NAME=N", "The fraction bits of a signal's 16-bit register");
   options.flag("--ports", own.list_ports, "List the signals of the link, and do not run");
+  options.text("--firmware", own.firmware, "FILE.elf", "Run this program on a virtual board");
+  options.text("--target", own.target, "NAME", "That board, such as atmega328p");
+  options.text("--wiring", own.wiring, "FILE", "Its wires; by default those of the peripherals");
   add_clock_options(options, own);
 
   options.text("--scenario", own.scenario, "FILE", "Settings, faults and pass criteria");
@@ -69,6 +82,7 @@ void check_hil_options(const HilArguments& own, const Arguments& arguments) {
   if (own.has_link() && !own.replay.empty()) {
     fail_usage("--replay takes the place of the controller, so --link does not apply");
   }
+  check_board_options(own);
   if (own.has_link()) {
     (void)own.address();
     (void)own.patience();

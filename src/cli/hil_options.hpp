@@ -13,6 +13,11 @@ struct HilArguments : LinkArguments {
   std::vector<std::string> bits;
   bool list_ports = false;
 
+  /// Of a virtual board.
+  std::string firmware;
+  std::string target;
+  std::string wiring;
+
   /// Its clock, policy, priority and core.
   hil::Setup setup;
   std::optional<double> period;
@@ -25,8 +30,11 @@ struct HilArguments : LinkArguments {
   std::string replay;
 
   [[nodiscard]] bool has_link() const { return !link.empty() && link != "none"; }
+  [[nodiscard]] bool has_board() const { return !(firmware + target + wiring).empty(); }
   /// Whether a controller outside takes the place of the model's own.
-  [[nodiscard]] bool has_controller() const { return has_link() || !replay.empty(); }
+  [[nodiscard]] bool has_controller() const {
+    return has_link() || !replay.empty() || !firmware.empty();
+  }
 };
 
 void add_hil_options(Options& options, HilArguments& own);

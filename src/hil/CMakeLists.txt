@@ -1,7 +1,7 @@
 find_package(pugixml REQUIRED)
 find_package(Threads REQUIRED)
 
-trimtab_library(hil PUBLIC trimtab::sim trimtab::link Threads::Threads
+trimtab_library(hil PUBLIC trimtab::deploy trimtab::link Threads::Threads
                 PRIVATE trimtab::externals pugixml::pugixml)
 
 find_package(nlohmann_json REQUIRED)

@@ -5,6 +5,8 @@
 
 #include <filesystem>
 #include <fstream>
+#include <iomanip>
+#include <sstream>
 
 #include "base/process.hpp"
 #include "base/temporary_folder.hpp"
@@ -37,6 +39,20 @@ protected:
     return base::run({.words = words, .time_limit = 300, .environment = std::move(environment)});
   }
 
+  /// Generates into out/, with no warning from the compiler. Returns the path of the firmware.
+  std::string build(const std::string& model, const std::string& board, const std::string& numeric,
+                    std::vector<std::string> more = {}) {
+    more.insert(more.begin(), {"generate", model, "--target", board, "--numeric", numeric, "-o", path("out")});
+    said_ = trimtab(more);
+    EXPECT_EQ(said_.status, 0) << said_.errors;
+    make(path("out"), {"clean"});
+    make(path("out"), {"USER_FLAGS=-Werror"});
+    return path("out/firmware.elf");
+  }
+
+  /// What the last `build` printed.
+  [[nodiscard]] const base::Outcome& said() const { return said_; }
+
   /// Returns the path of the program.
   std::string compile_for_avr(const std::string& source, const std::string& chip = "atmega328p") {
     const std::string headers =
@@ -55,7 +71,26 @@ protected:
 
 private:
   base::TemporaryFolder folder_;
+  base::Outcome said_;
 };
+
+using Table = std::map<std::string, std::vector<double>>;
+
+/// The columns of a result on standard output.
+inline Table table_of(const base::Outcome& outcome) {
+  EXPECT_EQ(outcome.status, 0) << outcome.errors;
+  std::istringstream text(outcome.output.substr(std::min(outcome.output.find('"'), outcome.output.size())));
+  std::vector<std::string> names;
+  for (char next = ','; next == ',' && text >> std::quoted(names.emplace_back());) {
+    text.get(next);
+  }
+  Table table;
+  double value = 0;
+  for (std::size_t cell = 0; text >> value; ++cell, text.ignore()) {
+    table[names[cell % names.size()]].push_back(value);
+  }
+  return table;
+}
 
 /// The last whole period of the pulses at a pin.
 struct Pulses {
