@@ -293,7 +293,7 @@ TEST_F(Firmware, OnTheStm32ServesTheLinkAndSurvivesAStepThatHangs) {
 
   EXPECT_EQ(table_of(monitor("ki=0", "setpoint=2")).at("command").back(), 2 * 1.1F);
   const base::Outcome hung = monitor("ki=0", "measured=1");
-  EXPECT_THAT(hung.errors, ::testing::ContainsRegex("stopped.*overr"));
+  EXPECT_THAT(hung.errors, HasSubstr("overran their period"));
 }
 
 TEST_F(Firmware, OnLinuxUsesTheKernelsFiles) {
