@@ -20,7 +20,7 @@ struct Choices {
 
 /// --unroll and --multipliers each stand for their schedule.
 Schedule schedule_of(const Choices& choices) {
-  const Schedule implied = choices.multipliers ? Schedule::shared : Schedule::pipelined;
+  const Schedule implied = choices.multipliers ? Schedule::shared : Schedule::automatic;
   const Schedule schedule = choices.schedule.value_or(choices.steps ? Schedule::unrolled : implied);
   if (choices.steps && schedule != Schedule::unrolled) {
     fail_usage("--unroll belongs to --schedule unrolled");
@@ -54,7 +54,7 @@ TargetKind declare_verilog_target(Options& options) {
   options.choice(
       "--schedule", verilog::schedule_names(),
       [choices](std::size_t chosen) { choices->schedule = static_cast<Schedule>(chosen); },
-      "Verilog: how a step is spread over cycles; by default pipelined");
+      "Verilog: how a step is spread over cycles; by default automatic");
   options.integer(
       "--unroll", 1, 64, [choices](std::int64_t steps) { choices->steps = steps; },
       "Verilog: the steps in one cycle of the unrolled schedule; by default 2");

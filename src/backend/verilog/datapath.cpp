@@ -13,10 +13,6 @@ bool has_statement(Op op) {
   return op >= Op::result && op != Op::shift && op != Op::store;
 }
 
-std::string with_sign(const std::string& bits) {
-  return "$signed(" + bits + ")";
-}
-
 }  // namespace
 
 std::string table_function(const std::string& name, const std::vector<Wide>& values, int width) {
@@ -164,13 +160,14 @@ std::string Datapath::expression(const Node& node) {
     case Op::divide: {
       const std::string divisor = word(1);
       return fmt::format("{0} == {1}'d0 ? {1}'sd0 : {2} / {3}", divisor, node.width,
-                         with_sign(word(0)), with_sign(divisor));
+                         scope_.with_sign(word(0)), scope_.with_sign(divisor));
     }
     case Op::shift_left:
       return infix("<<", operand(node, 1, range(1).bits()));
     case Op::shift_right: {
       const std::string count = operand(node, 1, range(1).bits());
-      return range(0).is_signed() ? with_sign(word(0)) + " >>> " + count : infix(">>", count);
+      return range(0).is_signed() ? scope_.with_sign(word(0)) + " >>> " + count
+                                  : infix(">>", count);
     }
     case Op::bit_not:
       return "~(" + word(0) + ")";
@@ -205,15 +202,19 @@ std::string Datapath::comparison(const Node& node) {
   const bool has_sign = both.is_signed() && node.op == Op::less;
   const auto side = [&](std::size_t position) {
     const std::string bits = operand(node, position, both.bits());
-    return has_sign ? with_sign(bits) : bits;
+    return has_sign ? scope_.with_sign(bits) : bits;
   };
   const std::string first = side(0);
-  return fmt::format("{} {} {}", first, node.op == Op::less ? "<" : "==", side(1));
+  const std::string second = side(1);
+  if (node.op == Op::equal) {
+    return first + " == " + second;
+  }
+  return left.is_single() ? second + " > " + first : first + " < " + second;
 }
 
 std::string Datapath::product(const Node& node) {
   const auto factor = [&](std::size_t position) {
-    return with_sign(
+    return scope_.with_sign(
         operand(node, position, std::min(node.width, operand_bits(circuit_, node, position))));
   };
   const std::string first = factor(0);

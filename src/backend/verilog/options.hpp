@@ -17,6 +17,8 @@ enum class Schedule : std::uint8_t {
   pipelined,
   /// As `pipelined`, but products, quotients and functions take turns on few units.
   shared,
+  /// `pipelined` for a law with a large array, and otherwise `shared`.
+  automatic,
 };
 
 /// What becomes of the loop in a function such as CORDIC.
@@ -27,7 +29,7 @@ const std::vector<std::string>& schedule_names();
 const std::vector<std::string>& cordic_names();
 
 struct Options {
-  Schedule schedule = Schedule::pipelined;
+  Schedule schedule = Schedule::automatic;
   /// By default, what suits the schedule.
   std::optional<Cordic> cordic;
   /// Of `unrolled`: the steps in one cycle.

@@ -100,6 +100,12 @@ private:
 
 }  // namespace
 
+bool has_large_array(const law::Law& law) {
+  return std::ranges::any_of(law.variables, [](const law::Variable& variable) {
+    return variable.size() > most_side_by_side;
+  });
+}
+
 Prepared prepare(const law::Law& law, const Options& options) {
   check(law);
   Prepared prepared{law.program};
@@ -108,10 +114,7 @@ Prepared prepare(const law::Law& law, const Options& options) {
   }
 
   // The optimiser loses the names of variables, so it runs only where there are loops to join.
-  const auto is_large = [](const law::Variable& variable) {
-    return variable.size() > most_side_by_side;
-  };
-  if (!options.is_single_cycle() && std::ranges::any_of(law.variables, is_large)) {
+  if (!options.is_single_cycle() && has_large_array(law)) {
     kernel::optimise(prepared.program, {.conditional_evaluation = false});
   }
   return prepared;

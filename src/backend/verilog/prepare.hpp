@@ -11,6 +11,8 @@ namespace trimtab::verilog {
 /// An array with more elements lies in block RAM, and a loop with more iterations stays a loop.
 constexpr std::int64_t most_side_by_side = 16;
 
+bool has_large_array(const law::Law& law);
+
 struct Prepared {
   kernel::Program program;
   /// A store to one of these says only that a value has saturated.

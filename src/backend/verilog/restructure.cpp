@@ -166,10 +166,32 @@ private:
     if (op == Op::multiply) {
       expand_product();
     } else if (family_of(op) && !is_inner(root_)) {
-      if (const std::vector<Term> terms = terms_of_root(); terms.size() > 3) {
+      std::vector<Term> terms = terms_of_root();
+      if ((op != Op::bit_or && tuck_constant(terms)) || terms.size() > 3) {
         become(tree(*family_of(op), terms));
       }
     }
+  }
+
+  /// The half that rounds a sum often fits in the zeros of a shifted term, and needs no adder.
+  bool tuck_constant(std::vector<Term>& terms) {
+    const auto constant = std::ranges::find_if(terms, [&](Term term) {
+      return !term.is_negative && circuit_[term.value].op == Op::constant;
+    });
+    if (constant == terms.end()) {
+      return false;
+    }
+    const auto host = std::ranges::find_if(terms, [&](Term term) {
+      const Node& node = circuit_[term.value];
+      return !term.is_negative && node.op == Op::shift && node.subject > 0 &&
+             Interval{0, power_of_two(node.subject) - 1}.contains(circuit_[constant->value].range);
+    });
+    if (host == terms.end()) {
+      return false;
+    }
+    host->value = add(Op::bit_or, {host->value, constant->value});
+    terms.erase(constant);
+    return true;
   }
 
   [[nodiscard]] std::vector<Term> terms_of_root() const {

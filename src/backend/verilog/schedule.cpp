@@ -19,6 +19,8 @@ constexpr double memory_delay = 2.5;
 constexpr double multiplier_block_delay = 8;
 
 constexpr int multiplier_latency = 3;
+/// The product of the factors' widths up to which a unit is not worth its registers.
+constexpr int smallest_multiplier = 64;
 constexpr std::size_t most_read_ports = 4;
 constexpr std::size_t largest_logic_table = 64;
 /// How often the reading of carried values is put off before a stream takes a longer interval.
@@ -85,13 +87,17 @@ private:
   }
 
   [[nodiscard]] Need product(const Node& node) const {
-    const int bits = operand_bits(circuit_, node, 0) + operand_bits(circuit_, node, 1);
-    const double delay = options_.dsp ? multiplier_block_delay : 3 + (0.4 * bits);
-    if (!shares() && (options_.dsp || delay <= circuit_.budget)) {
-      return {delay};
+    const int left = operand_bits(circuit_, node, 0);
+    const int right = operand_bits(circuit_, node, 1);
+    if (left * right <= smallest_multiplier) {
+      return {(2 * table_delay) + (0.4 * (left + right))};
+    }
+    if (options_.dsp && !shares()) {
+      return {multiplier_block_delay};
     }
     const auto most = static_cast<std::size_t>(shares() ? options_.multipliers : 0);
-    return {3 * table_delay, multiplier_latency, 0, Unit::Kind::multiplier, 1, most};
+    const double delay = (3 * table_delay) + (carry_delay * right);
+    return {delay, multiplier_latency, 0, Unit::Kind::multiplier, 1, most};
   }
 
   /// A divider takes a cycle for each bit of the dividend, and one before and one after them.

@@ -116,8 +116,8 @@ std::string identifier(const std::string& text) {
 }
 
 std::string literal(Wide value, int width) {
-  if (width < 127 &&
-      !Interval{-power_of_two(width - 1), power_of_two(width) - 1}.contains({value, value})) {
+  // The lowest number has no opposite, so it is written by its bits.
+  if (width < 127 && (value <= -power_of_two(width - 1) || value >= power_of_two(width))) {
     value &= power_of_two(width) - 1;
   }
   if (width == 1) {
@@ -231,6 +231,14 @@ std::string Scope::bits(const Signal& signal, int low, int width) {
     above = width - own > 1 ? fmt::format("{{{}{{{}}}}}", width - own, above) : above;
   }
   return own > 0 ? fmt::format("{{{}, {}}}", above, slice(signal, top, low)) : above;
+}
+
+std::string Scope::with_sign(std::string bits) const {
+  if (const auto whole = signals_.find(bits); whole != signals_.end()) {
+    return whole->second.first.is_signed ? bits : "$signed(" + bits + ")";
+  }
+  const bool is_literal = bits.front() == '-' || is_digit(bits.front());
+  return is_literal ? bits.insert(bits.find('\'') + 1, "s") : "$signed(" + bits + ")";
 }
 
 std::string Scope::unused() const {

@@ -70,6 +70,8 @@ public:
   std::string bits(const Signal& signal, int low, int width);
   std::string all(const Signal& signal) { return bits(signal, 0, signal.width); }
   std::string all(const std::string& name) { return all(signals_.at(name).first); }
+  /// What `bits` or `literal` gave, as a signed expression.
+  [[nodiscard]] std::string with_sign(std::string bits) const;
 
   /// A wire that takes each bit that nothing else reads, to show that it is dropped on purpose.
   [[nodiscard]] std::string unused() const;

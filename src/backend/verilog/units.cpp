@@ -5,12 +5,6 @@
 #include "backend/verilog/schedule.hpp"
 
 namespace trimtab::verilog {
-namespace {
-
-/// The bits of a factor that one row of a multiplier in logic takes.
-constexpr int multiplier_slice = 8;
-
-}  // namespace
 
 std::vector<Turn> Datapath::turns(const Unit& unit, std::size_t position, int width) {
   const bool needs_tokens = unit.users.size() > 1 || unit.kind >= Unit::Kind::read_port;
@@ -84,7 +78,7 @@ std::string Datapath::unit_text(std::size_t position) {
   std::string core = "pipelined_divider";
   if (unit.kind == Unit::Kind::multiplier) {
     core = "multiplier";
-    sizes.emplace_back("SLICE", std::to_string(printing_.options.dsp ? right : multiplier_slice));
+    sizes.emplace_back("DSP", printing_.options.dsp ? "1" : "0");
   } else if (unit.kind == Unit::Kind::iterative_divider) {
     core = "divider";
     ports.emplace_back("start", unit_start(unit));

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "backend/verilog/design.hpp"
+#include "backend/verilog/prepare.hpp"
 #include "backend/verilog/schedule.hpp"
 #include "backend/verilog/top.hpp"
 
@@ -122,7 +123,8 @@ std::string name_of(const law::Law& law) {
 }  // namespace
 
 const std::vector<std::string>& schedule_names() {
-  static const std::vector<std::string> names{"combinational", "unrolled", "pipelined", "shared"};
+  static const std::vector<std::string> names{"combinational", "unrolled", "pipelined", "shared",
+                                              "automatic"};
   return names;
 }
 
@@ -131,7 +133,11 @@ const std::vector<std::string>& cordic_names() {
   return names;
 }
 
-Code generate(const law::Law& law, const Options& options) {
+Code generate(const law::Law& law, Options options) {
+  if (options.schedule == Schedule::automatic) {
+    options.schedule = has_large_array(law) ? Schedule::pipelined : Schedule::shared;
+  }
+
   const Design design = design_of(law, options);
   const std::string name = name_of(law);
   Printing printing{design, options};

@@ -44,6 +44,6 @@ struct Code {
 };
 
 /// The same law gives the same bytes. Throws `base::Error` at what hardware cannot do.
-Code generate(const law::Law& law, const Options& options);
+Code generate(const law::Law& law, Options options);
 
 }  // namespace trimtab::verilog

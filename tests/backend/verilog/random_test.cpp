@@ -167,7 +167,7 @@ deploy::Rows inputs_for(const law::Law& law, Dice& dice, std::size_t steps) {
 }
 
 Options options_for(std::uint64_t seed, Dice& dice) {
-  Options options{.schedule = static_cast<Schedule>(seed % schedule_names().size())};
+  Options options{.schedule = static_cast<Schedule>(seed % 4)};
   if (!options.is_single_cycle()) {
     options.cordic = static_cast<Cordic>(dice.between(0, 2));
   }
