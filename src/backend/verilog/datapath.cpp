@@ -144,7 +144,7 @@ std::string Datapath::expression(const Node& node) {
     case Op::result:
       return scope_.bits(values_.signal_of(node.operands[0]), 0, node.width);
     case Op::add:
-      return infix("+", word(1));
+      return sum(node);
     case Op::subtract:
       return range(0).is(0) ? "-(" + word(1) + ")" : infix("-", word(1));
     case Op::add_or_subtract: {
@@ -189,6 +189,28 @@ std::string Datapath::expression(const Node& node) {
     default:
       return word(0);
   }
+}
+
+/// Where both terms end in the same sign bit, as in x + 4 x, that is the sum's sign too. Leaving it
+/// out of the adder also spares nextpnr a carry with one net on both inputs, which it cannot route.
+std::string Datapath::sum(const Node& node) {
+  const std::string sign = operand(node, 0, 1, node.width - 1);
+  const auto is_sign = [&](int bit) {
+    return operand(node, 0, 1, bit) == sign && operand(node, 1, 1, bit) == sign;
+  };
+  int below = node.width;
+  while (below > 1 && !sign.starts_with("1'") && is_sign(below - 1)) {
+    --below;
+  }
+
+  const int signs = node.width - below - 1;
+  const std::string left = operand(node, 0, signs > 0 ? below : node.width);
+  const std::string right = operand(node, 1, signs > 0 ? below : node.width);
+  if (signs <= 0) {
+    return left + " + " + right;
+  }
+  const std::string top = signs > 1 ? fmt::format("{{{}{{{}}}}}", signs, sign) : sign;
+  return fmt::format("{{{}, {{1'b0, {}}} + {{1'b0, {}}}}}", top, left, right);
 }
 
 std::string Datapath::comparison(const Node& node) {

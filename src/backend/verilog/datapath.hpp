@@ -47,6 +47,7 @@ private:
   std::string declarations();
   std::string statement(NodeId id);
   std::string expression(const Node& node);
+  std::string sum(const Node& node);
   std::string comparison(const Node& node);
   std::string product(const Node& node);
   std::string operand(const Node& node, std::size_t position, int width, int low = 0);

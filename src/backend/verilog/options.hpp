@@ -17,7 +17,7 @@ enum class Schedule : std::uint8_t {
   pipelined,
   /// As `pipelined`, but products, quotients and functions take turns on few units.
   shared,
-  /// `pipelined` for a law with a large array, and otherwise `shared`.
+  /// `pipelined` for a law with a large array of signals, and otherwise `shared`.
   automatic,
 };
 

@@ -100,9 +100,9 @@ private:
 
 }  // namespace
 
-bool has_large_array(const law::Law& law) {
+bool has_large_signal(const law::Law& law) {
   return std::ranges::any_of(law.variables, [](const law::Variable& variable) {
-    return variable.size() > most_side_by_side;
+    return variable.role != law::Role::parameter && variable.size() > most_side_by_side;
   });
 }
 
@@ -114,7 +114,7 @@ Prepared prepare(const law::Law& law, const Options& options) {
   }
 
   // The optimiser loses the names of variables, so it runs only where there are loops to join.
-  if (!options.is_single_cycle() && has_large_array(law)) {
+  if (!options.is_single_cycle() && has_large_signal(law)) {
     kernel::optimise(prepared.program, {.conditional_evaluation = false});
   }
   return prepared;

@@ -11,7 +11,8 @@ namespace trimtab::verilog {
 /// An array with more elements lies in block RAM, and a loop with more iterations stays a loop.
 constexpr std::int64_t most_side_by_side = 16;
 
-bool has_large_array(const law::Law& law);
+/// Whether such an array is more than a table of parameters.
+bool has_large_signal(const law::Law& law);
 
 struct Prepared {
   kernel::Program program;

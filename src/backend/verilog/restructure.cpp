@@ -102,6 +102,9 @@ struct Term {
   bool is_negative = false;
 };
 
+/// Their positions, and whether each is -1 rather than 1.
+using Digits = std::vector<std::pair<int, bool>>;
+
 /// The digits 1 and -1 of the shortest signed binary form (Reitwiesner), by their positions.
 std::map<int, bool> signed_digits(Wide value) {
   std::map<int, bool> is_negative;
@@ -218,15 +221,27 @@ private:
     if (!factor.is_single() || digits.empty() || digits.size() > most_digits_) {
       return;
     }
+    multiples_.clear();
     const Term product = multiple(value, {digits.begin(), digits.end()});
     become({shifted(product.value, digits.begin()->first), product.is_negative});
   }
 
   /// Without the weight of its lowest digit, which keeps zeros out of the adders.
-  Term multiple(NodeId value, const std::vector<std::pair<int, bool>>& digits) {
-    if (digits.size() == 1) {
-      return {value, digits.front().second};
+  Term multiple(NodeId value, Digits digits) {
+    const int lowest = digits.front().first;
+    const bool is_negative = digits.back().second;
+    for (auto& [position, sign] : digits) {
+      position -= lowest;
+      sign = sign != is_negative;
     }
+    if (!multiples_.contains(digits)) {
+      multiples_[digits] = digits.size() == 1 ? Term{value} : sum_of_halves(value, digits);
+    }
+    const Term term = multiples_[digits];
+    return {term.value, term.is_negative != is_negative};
+  }
+
+  Term sum_of_halves(NodeId value, const Digits& digits) {
     const auto middle = digits.begin() + (std::ssize(digits) / 2);
     const Term low = multiple(value, {digits.begin(), middle});
     Term high = multiple(value, {middle, digits.end()});
@@ -291,6 +306,8 @@ private:
   std::map<NodeId, std::vector<NodeId>> users_;
   NodeId root_{};
   std::vector<NodeId> order_;
+  /// Of the product in hand, whose constant may repeat a pattern.
+  std::map<Digits, Term> multiples_;
 };
 
 bool touches(const Circuit& circuit, const std::vector<NodeId>& nodes, const Node& store) {

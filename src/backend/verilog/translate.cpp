@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "backend/verilog/operations.hpp"
+#include "backend/verilog/trips.hpp"
 #include "kernel/scalar.hpp"
 #include "kernel/traverse.hpp"
 
@@ -156,8 +157,7 @@ private:
     }
 
     const NodeId running = contents_.get(Contents::running);
-    const Interval indices{wiring_.range(node(loop.begin)).low,
-                           wiring_.range(node(loop.end)).high - 1};
+    const Interval indices = indices_of(loop);
     if (most_unrolled_ == all_unrolled || indices.high - indices.low < most_unrolled_) {
       unroll(loop, indices, carried);
     } else {
@@ -169,6 +169,27 @@ private:
     for (std::size_t position = 0; position < carried.size(); ++position) {
       node(loop.carried[position].result) = carried[position];
     }
+  }
+
+  [[nodiscard]] std::optional<kernel::Bits> bits_of(NodeId id) const {
+    const Interval range = wiring_.range(id);
+    return range.is_single() ? std::optional(static_cast<kernel::Bits>(range.low)) : std::nullopt;
+  }
+
+  Interval indices_of(const kernel::Loop& loop) {
+    const Interval indices{wiring_.range(node(loop.begin)).low,
+                           wiring_.range(node(loop.end)).high - 1};
+    if (!kernel::has_break(loop.body) || indices.high - indices.low < most_side_by_side) {
+      return indices;
+    }
+
+    const auto value = [&](Value outer) { return bits_of(node(outer)); };
+    const auto element = [&](BufferId buffer, std::int64_t offset) {
+      const auto found = contents_.all().find({actual(buffer), offset});
+      return found != contents_.all().end() ? bits_of(found->second) : std::nullopt;
+    };
+    const std::optional<std::int64_t> trips = most_trips(function_, loop, {value, element});
+    return trips ? indices.meet({indices.low, indices.low + *trips - 1}) : indices;
   }
 
   /// One iteration, which changes nothing unless it is `wanted`.

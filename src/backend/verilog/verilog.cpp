@@ -135,7 +135,7 @@ const std::vector<std::string>& cordic_names() {
 
 Code generate(const law::Law& law, Options options) {
   if (options.schedule == Schedule::automatic) {
-    options.schedule = has_large_array(law) ? Schedule::pipelined : Schedule::shared;
+    options.schedule = has_large_signal(law) ? Schedule::pipelined : Schedule::shared;
   }
 
   const Design design = design_of(law, options);

@@ -34,10 +34,10 @@ module bench;
 
   initial begin
     cycles(300);
-    // kp has the address 0 and the format Q3.12. The signals have Q4.11.
+    // The gains have the addresses 0, 3 and 4. kp has the format Q3.12, and the signals Q4.11.
     send(6, {">", 24'd0, 16'd10240});
-    send(6, {">", 24'd1, 16'd0});
-    send(6, {">", 24'd2, 16'd0});
+    send(6, {">", 24'd3, 16'd0});
+    send(6, {">", 24'd4, 16'd0});
     send(3, {"A", 16'd6144});
     send(3, {"B", 16'd4096});
     send(1, "a");
