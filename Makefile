@@ -8,7 +8,7 @@ SOURCES := find src tests bench examples targets -name '*.[ch]pp' -o -name '*.[c
 BOARD_C := $(dir $(wildcard targets/*/board.txt)) targets/runtime/ bench/avr/ examples/virtual-board/
 MOTOR := build/trimtab simulate examples/dc-motor/DcMotor.mo
 
-.PHONY: all demo test lint format bench exhaustive verify-boards sanitise clean
+.PHONY: all demo test lint format bench exhaustive verify-boards fpga sanitise clean
 .NOTPARALLEL:
 
 all:
@@ -37,6 +37,9 @@ lint:
 	  xargs -n 1 -P $(JOBS) clang-tidy-19 --quiet -p build-debug --extra-arg=-fno-caret-diagnostics
 	cppcheck --quiet --error-exitcode=1 --std=c99 --enable=warning,portability,performance \
 	  -I targets/runtime -I targets/link $(BOARD_C)
+	cppcheck --quiet --error-exitcode=1 --enable=warning,portability,performance targets/verilog
+	for core in targets/verilog/cores/*.v; do \
+	  verilator --lint-only -Wall -y targets/verilog/cores $$core || exit 1; done
 
 format:
 	@$(INSTALL) format
@@ -58,6 +61,14 @@ bench: all
 verify-boards: all
 	@$(INSTALL) bench
 	scripts/verify-boards
+
+# Verifies models in each Verilog schedule, and measures their size and speed.
+fpga:
+	@$(INSTALL) build test fpga
+	cmake --preset release --log-level=WARNING -DTRIMTAB_TESTS=ON
+	cmake --build build --target verilog_tests
+	TRIMTAB_RANDOM_KERNELS=100 build/tests/verilog_tests --gtest_also_run_disabled_tests \
+	  --gtest_filter='*Full.*:RandomKernels.*'
 
 # Tries every argument of each f32 function, which takes about ten minutes of processor time.
 exhaustive: all

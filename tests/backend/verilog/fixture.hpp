@@ -14,7 +14,7 @@
 namespace trimtab::verilog::testing {
 
 inline const std::string here = "tests/backend/verilog/";
-inline const std::string pid = here + "Pid.mo";
+inline const std::string pid = "bench/Pid.mo";
 inline const std::string star = "examples/pendulum-star/PendulumStar.mo --step 0.01 --solver euler";
 inline const std::string spindle = "examples/spindle-drive/Spindle.mo --step 1e-3";
 inline const std::string chip = "examples/spindle-drive/fpga/";
