@@ -44,6 +44,10 @@ static void start_clock(void) {
 
 void board_on_tick(void) {
   static uint32_t countdown = 1;
+  /* QEMU wakes from sleep as late as its computer does, which would pass for an overrun. */
+  if (is_emulated()) {
+    SYST_CVR = 0;
+  }
   if (--countdown != 0) {
     return;
   }

@@ -77,7 +77,7 @@ public:
   LiveQemu(const Board& board, const std::string& firmware) {
     (void)read_elf(firmware, Elf::Machine::arm);
     std::vector<std::string> words = qemu_command(board, firmware);
-    // Time then goes by instructions, so a busy computer causes no overrun. Each takes 4 ns.
+    // While the processor is awake, time then goes by its instructions. Each takes 4 ns.
     words.insert(words.end(), {"-icount", "shift=2", "-chardev", "socket,id=link,fd=3"});
     for (int port = 1; port <= board.emulator.link_port; ++port) {
       words.insert(words.end(),
