@@ -210,7 +210,8 @@ TEST_F(Monitor, LogsAndTunesGeneratedFirmwareInTheEmulator) {
   test::Background emulator(words_of("emulate @out/firmware.elf --target atmega328p"), path("avr"));
   ASSERT_TRUE(emulator.await("\n")) << emulator.errors();
 
-  const std::string options = "--numeric fixed16 --timeout 60 --link " + emulator.output();
+  const std::string options =
+      "--numeric fixed16 --watch last --timeout 60 --link " + emulator.output();
   expect_whole_session(options);
   ASSERT_EQ(run("monitor @Saw.mo --record last --record y --trigger count<1 --before 2 --samples 4 "
                 "-o @wrap.csv " +
