@@ -38,6 +38,7 @@ lint:
 	cppcheck --quiet --error-exitcode=1 --std=c99 --enable=warning,portability,performance \
 	  -I targets/runtime -I targets/link $(BOARD_C)
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability,performance targets/verilog
+	cppcheck --quiet --error-exitcode=1 --std=c89 --enable=warning,portability,performance targets/c
 	for core in targets/verilog/cores/*.v; do \
 	  verilator --lint-only -Wall -y targets/verilog/cores $$core || exit 1; done
 

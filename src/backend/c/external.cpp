@@ -96,7 +96,7 @@ public:
     const std::string call = fmt::format("{}({});", external.symbol, joined(arguments));
     const std::optional<std::size_t> result =
         external.result ? std::optional(dae::index_of(*external.result)) : std::nullopt;
-    body_.code(result ? declare(*result, dae::Value::zeros(function_.locals[*result].type, {})) +
+    body_.code(result ? declare(result, dae::Value::zeros(function_.locals[*result].type, {})) +
                             "[0] = " + call
                       : call);
     for (std::size_t at = 0; at < host_.outputs.size(); ++at) {

@@ -21,8 +21,7 @@ struct Pattern {
 };
 
 // clang-format off
-const std::map<Helper, Pattern>& integer_patterns() {
-  static const std::map<Helper, Pattern> patterns{
+const std::map<Helper, Pattern> integer_patterns{
 {Helper::wrap, {"tt_wrap_$t", {}, R"(/* The low $w bits as a signed number. */
 TT_INLINE $T $N($U x) {
   x &= $M;
@@ -122,9 +121,7 @@ TT_INLINE tt_i32 $N(int x, int y) {
 #else
 #define $N(x, n) ((x) * ((tt_i32)1 << (n)))
 #endif)"}},
-  };
-  return patterns;
-}
+};
 
 constexpr std::string_view saturating_conversion = R"(/* Truncates and saturates, with 0 for NaN. */
 static $I $N($T x) {
@@ -134,8 +131,7 @@ static $I $N($T x) {
   return x > 0 ? $G : x < 0 ? -$G - 1 : 0;
 })";
 
-const std::map<Helper, Pattern>& float_patterns() {
-  static const std::map<Helper, Pattern> patterns{
+const std::map<Helper, Pattern> float_patterns{
 {Helper::bits, {"tt_bits_$t", {}, R"(TT_INLINE $U $N($T x) {
   union { $T real; $U bits; } both;
   both.real = x;
@@ -245,13 +241,11 @@ static $I $N($T x) {
 static $T $N(tt_i64 x) {
   return x >= -2147483647 && x <= 2147483647 ? ($T)(tt_i32)x : ($T)x;
 })"}},
-  };
-  return patterns;
-}
+};
 // clang-format on
 
 const Pattern& pattern_of(Helper helper) {
-  return helper < Helper::bits ? integer_patterns().at(helper) : float_patterns().at(helper);
+  return helper < Helper::bits ? integer_patterns.at(helper) : float_patterns.at(helper);
 }
 
 std::string unsigned_literal(Wide value) {

@@ -88,13 +88,15 @@ void fold_decided(Function& function, const std::vector<Ranges::Fact>& facts) {
 /// Says conditions as a person would, which also lets the range analysis see through them.
 class ConditionTidier {
 public:
-  explicit ConditionTidier(Function& function) : function_(function) {
-    walk(function.body, [&](Statement& statement) {
+  explicit ConditionTidier(Function& function) : function_(function) {}
+
+  void run() {
+    walk(function_.body, [&](Statement& statement) {
       if (const auto* constant = as<Constant>(statement);
           constant != nullptr && constant->bits == 0) {
         zeros_.insert(constant->result);
       } else if (auto* compute = as<Compute>(statement);
-                 compute != nullptr && function.type(compute->result) == Type::boolean) {
+                 compute != nullptr && function_.type(compute->result) == Type::boolean) {
         const Value result = compute->result;
         *compute = plainer(*compute).value_or(*compute);
         compute->result = result;
@@ -133,7 +135,7 @@ private:
         {}, test.op == Op::less ? Op::less_equal : Op::less, {test.operands[1], test.operands[0]}};
   }
 
-  const Function& function_;
+  Function& function_;
   std::set<Value> zeros_;
   std::map<Value, Compute> conditions_;
 };
@@ -148,7 +150,7 @@ std::size_t tidy(Program& program) {
     std::size_t weight = SIZE_MAX;
     do {
       passes::simplify(subject);
-      ConditionTidier{subject.function};
+      ConditionTidier(subject.function).run();
       passes::remove_dead_stores(subject);
       passes::remove_dead_code(subject);
     } while (std::exchange(weight, weight_of(subject.function.body)) !=

@@ -31,7 +31,7 @@ struct Unit {
 
   /// Null for a buffer that is none of the law's variables.
   [[nodiscard]] const law::Variable* variable(kernel::BufferId buffer) const;
-  [[nodiscard]] bool is_array(kernel::BufferId buffer) const;
+  [[nodiscard]] bool is_array(kernel::BufferId id) const;
   /// For its declaration: its format, range, unit and description, and its name in the model if
   /// `name` does not show that.
   [[nodiscard]] std::string remark(kernel::BufferId buffer, const std::string& name) const;
