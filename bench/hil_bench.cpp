@@ -170,6 +170,10 @@ struct Bench {
                statistics.at("states").get<int>(), statistics.at("overruns").get<int>(),
                statistics.at("steps").get<int>());
 
+    const double step = statistics.at("step_us").at("p99");
+    fmt::print("  p99 of a step {:.1f} microseconds, within its 50: {}\n", step,
+               verdict(step < 50));
+
     const std::string histogram = folder + "/cyclictest.txt";
     run({"/usr/bin/cyclictest", "--quiet", "--mlockall", "--default-system", "--priority=80",
          "--interval=50", "--histogram=20000", fmt::format("--affinity={}", last_core()),
