@@ -336,7 +336,7 @@ static size_t split(struct text line, char separator, struct text* cells, size_t
   size_t filled = 0;
   while (!is_empty(line)) {
     const struct text cell = take_cell(&line, separator);
-    if (count < room) {
+    if (cells != NULL && count < room) {
       cells[count] = cell;
     }
     ++count;
