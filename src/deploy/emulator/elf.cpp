@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 #include <filesystem>
 
 #include "base/diagnostic.hpp"
@@ -61,7 +60,7 @@ private:
   template <class Record>
   [[nodiscard]] Record record(std::size_t offset) const {
     Record result;
-    std::memcpy(&result, bytes(offset, sizeof result).data(), sizeof result);
+    bytes(offset, sizeof result).copy(reinterpret_cast<char*>(&result), sizeof result);
     return result;
   }
 
