@@ -58,8 +58,9 @@ int replay_step(const struct replay_value *inputs, struct replay_value *outputs)
 std::string make_externals(const backend::c::Code& code) {
   return code.externals.empty()
              ? ""
-             : fmt::format("CFLAGS ?= -O2\nINCLUDES := -I.\nLIBRARIES := {} -Wl,-rpath,'$$ORIGIN'\n",
-                           c_libraries(code));
+             : fmt::format(
+                   "CFLAGS ?= -O2\nINCLUDES := -I.\nLIBRARIES := {} -Wl,-rpath,'$$ORIGIN'\n",
+                   c_libraries(code));
 }
 
 class CTarget final : public Target {

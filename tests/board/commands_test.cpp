@@ -17,15 +17,16 @@ constexpr const char* pid = "bench/Pid.mo";
 class Boards : public Workshop {
 protected:
   base::Outcome generate(const std::string& blocks, const std::string& board = "atmega328p") {
-    const std::string model =
-        write("M.mo", fmt::format("model M\n  import Trimtab.Peripherals.*;\n{}\nend M;\n", blocks));
+    const std::string model = write(
+        "M.mo", fmt::format("model M\n  import Trimtab.Peripherals.*;\n{}\nend M;\n", blocks));
     return trimtab({"generate", model, "--target", board, "--numeric", "f32", "-o", path("out")});
   }
 
   /// Only a script that notes its arguments is on the path.
   base::Outcome flash(const std::string& tool, std::vector<std::string> words, int status = 0) {
     write("mocks/" + tool, fmt::format("#!/bin/sh\nprintf '%s\\n' \"$@\" > '{}'\n"
-                                       "echo no answer >&2\nexit {}\n", path("arguments"), status));
+                                       "echo no answer >&2\nexit {}\n",
+                                       path("arguments"), status));
     std::filesystem::permissions(path("mocks/" + tool), std::filesystem::perms::owner_all);
     words.insert(words.begin(), "flash");
     return trimtab(words, {"PATH=" + path("mocks")});
@@ -34,19 +35,24 @@ protected:
 
 TEST_F(Boards, VerifyFindsNoDifferingBit) {
   for (const auto& [model, board, numeric] :
-       {std::tuple(pid, "atmega328p", "fixed16"), {pid, "atmega32", "f32"}, {pid, "linux", "f64"},
+       {std::tuple(pid, "atmega328p", "fixed16"),
+        {pid, "atmega32", "f32"},
+        {pid, "linux", "f64"},
         {"examples/dc-motor/DcMotor.mo", "stm32f405", "f32"}}) {
-    const base::Outcome outcome = trimtab({"verify", model, "--target", board, "--numeric", numeric});
+    const base::Outcome outcome =
+        trimtab({"verify", model, "--target", board, "--numeric", numeric});
     EXPECT_THAT(outcome.output, HasSubstr("no differing bit in 10000 steps")) << outcome.errors;
     EXPECT_THAT(outcome.output, HasSubstr("against a period of"));
   }
 }
 
 TEST_F(Boards, VerifyFindsAnAlteredConstant) {
-  const std::string model = write("Gain.mo", "block Gain\n  input Real u;\n"
+  const std::string model = write("Gain.mo",
+                                  "block Gain\n  input Real u;\n"
                                   "  output Real y = u * 1.75;\nend Gain;\n");
-  const std::vector<std::string> words{"verify", model, "--step", "0.01", "--numeric", "f32",
-                                       "--target", "stm32f405", "--generated", path("out")};
+  const std::vector<std::string> words{"verify",      model,      "--step",   "0.01",
+                                       "--numeric",   "f32",      "--target", "stm32f405",
+                                       "--generated", path("out")};
   build(model, "stm32f405", "f32", {"--step", "0.01"});
   EXPECT_EQ(trimtab(words).status, 0);
 
@@ -58,7 +64,8 @@ TEST_F(Boards, VerifyFindsAnAlteredConstant) {
 }
 
 TEST_F(Boards, VerifyNeedsNoPins) {
-  const std::string blocks = "ADC adc(period = 1e-3, u = sin(time)); DAC dac(period = 1e-3, u = adc.y / 3);";
+  const std::string blocks =
+      "ADC adc(period = 1e-3, u = sin(time)); DAC dac(period = 1e-3, u = adc.y / 3);";
   EXPECT_THAT(generate(blocks).errors, HasSubstr("has no DAC output for dac"));
   const base::Outcome outcome = trimtab(
       {"verify", path("M.mo"), "--target", "atmega328p", "--numeric", "f32", "--steps", "100"});
@@ -96,7 +103,8 @@ TEST_F(Boards, WarnOfWhatTheChipCannotDo) {
   const std::string motor = "examples/dc-motor/DcMotor.mo";
   build(motor, "atmega328p", "fixed16");
   EXPECT_THAT(said().errors, HasSubstr("1273240 encoder edges a second"));
-  EXPECT_THAT(generate("PWM a(period = 1.00003e-3, u = 0);").errors, HasSubstr("steps every 0.001 s"));
+  EXPECT_THAT(generate("PWM a(period = 1.00003e-3, u = 0);").errors,
+              HasSubstr("steps every 0.001 s"));
   EXPECT_THAT(generate("PWM a(period = 1e-6, u = 0);").errors, HasSubstr("cannot make a step"));
   EXPECT_EQ(trimtab({"generate", pid, "--target", "atmega32", "-o", path("out")}).status, 2);
 
@@ -105,7 +113,8 @@ TEST_F(Boards, WarnOfWhatTheChipCannotDo) {
 }
 
 TEST_F(Boards, AUserAddsOneInAFolder) {
-  write("mine/slow/board.txt", "trimtab-board 1\nbase atmega328p\ntitle Slow\nclock 8e6\n"
+  write("mine/slow/board.txt",
+        "trimtab-board 1\nbase atmega328p\ntitle Slow\nclock 8e6\n"
         "reserve D9\nalias MOTOR=PB2\n");
   EXPECT_THAT(generate("PWM a(period = 1e-3, u = 0.5);", path("mine/slow")).output,
               HasSubstr("PB2       PWM at 1000 Hz for 0 to 1, exact in 4000 counts"));
@@ -144,8 +153,9 @@ TEST_F(Boards, FlashGivesToolsTheirArgumentsAndNoCommands) {
   EXPECT_THAT(missing.errors, HasSubstr("install the package openocd"));
   EXPECT_EQ(flash("openocd", {arm, "--target", "stm32f405", "--programmer", "a}b"}).status, 2);
   EXPECT_EQ(flash("openocd", {arm, "--target", "stm32f405", "--programmer", "jlink"}).status, 0);
-  EXPECT_THAT(read_file(path("arguments")),
-              ::testing::MatchesRegex("-f\ninterface/jlink.cfg\n.*program copy.elf verify reset exit\n"));
+  EXPECT_THAT(
+      read_file(path("arguments")),
+      ::testing::MatchesRegex("-f\ninterface/jlink.cfg\n.*program copy.elf verify reset exit\n"));
 }
 
 /// Where int has 16 bits, and for every value.
@@ -167,16 +177,18 @@ TEST(Scalings, EqualTheRoundedAndSaturatedProduct) {
   std::vector<std::uint32_t> expected;
   for (const Case& test : cases) {
     const auto wanted = [&](std::int64_t x) {
-      return std::clamp<std::int64_t>(std::llrint((test.slope * static_cast<double>(x)) + test.offset),
-                                      -test.limit - 1, test.limit);
+      return std::clamp<std::int64_t>(
+          std::llrint((test.slope * static_cast<double>(x)) + test.offset), -test.limit - 1,
+          test.limit);
     };
     const Scaling scaling = scale_integers(test.domain, test.slope, wanted);
     EXPECT_TRUE(scaling.is_exact) << scaling.body;
     source += fmt::format("static {} f{}({} x) {{\n{}}}\n", scaling.to, expected.size(),
                           scaling.from, scaling.body);
-    calls += fmt::format("sum = 0; for (int32_t x = {}; x <= {}; ++x) sum += (sum << 8) + f{}(x);\n"
-                         "probe_write(&sum, 4);\n",
-                         test.domain.low, test.domain.high, expected.size());
+    calls += fmt::format(
+        "sum = 0; for (int32_t x = {}; x <= {}; ++x) sum += (sum << 8) + f{}(x);\n"
+        "probe_write(&sum, 4);\n",
+        test.domain.low, test.domain.high, expected.size());
     std::uint32_t& sum = expected.emplace_back();
     for (std::int64_t x = test.domain.low; x <= test.domain.high; ++x) {
       sum += (sum << 8) + static_cast<std::uint32_t>(wanted(x));
@@ -186,7 +198,9 @@ TEST(Scalings, EqualTheRoundedAndSaturatedProduct) {
   base::Sources sources;
   const std::string bytes = build_and_run_probe(
       require_board("atmega328p", sources),
-      {{"all.c", fmt::format("{}int main(void) {{ uint32_t sum;\n{}probe_end(); }}", source, calls)}}, "");
+      {{"all.c",
+        fmt::format("{}int main(void) {{ uint32_t sum;\n{}probe_end(); }}", source, calls)}},
+      "");
   std::vector<std::uint32_t> sums(bytes.size() / 4);
   std::memcpy(sums.data(), bytes.data(), bytes.size());
   EXPECT_EQ(sums, expected) << source;

@@ -42,7 +42,8 @@ protected:
   /// Generates into out/, with no warning from the compiler. Returns the path of the firmware.
   std::string build(const std::string& model, const std::string& board, const std::string& numeric,
                     std::vector<std::string> more = {}) {
-    more.insert(more.begin(), {"generate", model, "--target", board, "--numeric", numeric, "-o", path("out")});
+    more.insert(more.begin(),
+                {"generate", model, "--target", board, "--numeric", numeric, "-o", path("out")});
     said_ = trimtab(more);
     EXPECT_EQ(said_.status, 0) << said_.errors;
     make(path("out"), {"clean"});
@@ -79,7 +80,8 @@ using Table = std::map<std::string, std::vector<double>>;
 /// The columns of a result on standard output.
 inline Table table_of(const base::Outcome& outcome) {
   EXPECT_EQ(outcome.status, 0) << outcome.errors;
-  std::istringstream text(outcome.output.substr(std::min(outcome.output.find('"'), outcome.output.size())));
+  std::istringstream text(
+      outcome.output.substr(std::min(outcome.output.find('"'), outcome.output.size())));
   std::vector<std::string> names;
   for (char next = ','; next == ',' && text >> std::quoted(names.emplace_back());) {
     text.get(next);
