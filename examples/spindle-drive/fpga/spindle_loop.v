@@ -10,6 +10,7 @@ module spindle_loop;
 
   wire pwm, sync, a, b, index, missed, is_untrue;
   wire signed [31:0] speed;
+  wire unused = index;
   wire [3:0] cut = step >= 8000 && step % 500 < 200 ? 4'd10 : 4'd0;
 
   spindle_servo servo (

@@ -30,7 +30,7 @@ build/runtime.o:
 	printf '#include "%s"\n' verilated.cpp verilated_threads.cpp > build/runtime.cpp
 	$(COMPILE) -O1 -c -o $@ build/runtime.cpp
 
-build/replay.o: replay.c replay.h
+build/replay.o: replay.c replay.h replay_table.h
 	mkdir -p build
 	$(shell command -v ccache) $(CC) -O1 -c -o $@ replay.c
 
