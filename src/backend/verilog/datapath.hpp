@@ -38,7 +38,7 @@ public:
   /// The caller builds the memories: it names the data of each read port, and asks what the ports
   /// are given, all before `text`.
   void bind_unit(std::size_t unit, Signal output) { outputs_[unit] = std::move(output); }
-  std::vector<Turn> turns(const Unit& unit, std::size_t operand, int width);
+  std::vector<Turn> turns(const Unit& unit, std::size_t position, int width);
 
   /// `start` is high in the first cycle. Nothing may ask for values afterwards.
   std::string text(const std::string& start);
@@ -55,7 +55,7 @@ private:
 
   std::string unit_text(std::size_t position);
   Signal unit_output(const Unit& unit);
-  [[nodiscard]] int unit_bits(const Unit& unit, std::size_t operand) const;
+  [[nodiscard]] int unit_bits(const Unit& unit, std::size_t position) const;
   std::string unit_start(const Unit& unit);
 
   std::string control(const Sequence& sequence, std::string enter);
