@@ -291,6 +291,9 @@ Premise premise_of(const Plan& plan, Mode mode) {
 }
 
 std::string shown_name(const Cell& cell) {
+  if (cell.name.starts_with("$when")) {
+    return "the condition of a when-clause";
+  }
   const bool is_next =
       cell.variable != nullptr && cell.variable->auxiliary && cell.name.starts_with("next(");
   return is_next ? cell.name.substr(5, cell.name.rfind(')') - 5) : cell.name;

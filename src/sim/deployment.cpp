@@ -9,7 +9,8 @@
 #include "analysis/variability.hpp"
 #include "dae/print.hpp"
 #include "law/copy.hpp"
-#include "lower/controller/expressions.hpp"
+#include "lower/controller/isolate.hpp"
+#include "lower/controller/start.hpp"
 #include "sim/fixing.hpp"
 #include "sim/instance.hpp"
 
@@ -39,34 +40,22 @@ std::map<std::string, dae::Value> read_parameters(const Instance& instance) {
   return values;
 }
 
-/// Generated code begins with constants, where a simulation solves for its first values.
+/// Where a law cannot find first values itself, it begins with those of this model's own start.
 void warn_of_solved_starts(const driver::CompiledModel& model, const law::Law& law,
                            base::Diagnostics& diagnostics) {
-  const analysis::SortedModel& sorted = model.sorted;
-  const std::vector<dae::VariableId>& inputs = sorted.controller->inputs;
-  std::set<dae::VariableId> following(inputs.begin(), inputs.end());
-  for (const analysis::Block& block : sorted.initial) {
-    const auto reads = lower::references_read(block);
-    if (std::ranges::any_of(
-            reads, [&](const dae::Reference& read) { return following.contains(read.variable); })) {
-      std::ranges::for_each(block.defines, [&](const analysis::Slice& slice) {
-        following.insert(slice.reference.variable);
-      });
-    }
+  if (model.lowering.controller.isolated->started) {
+    return;
   }
-
-  for (const dae::VariableId id : following) {
-    const dae::Variable& variable = sorted.model[id];
+  for (const dae::VariableId id : lower::find_solved_start(model.sorted).states) {
+    const dae::Variable& variable = model.sorted.model[id];
     const law::Variable* own = law.find(variable.name);
-    const bool is_state = law.find("next(" + variable.name + ")") != nullptr;
-    const bool is_recalled =
-        own != nullptr && own->kept && std::ranges::count(sorted.remembered, id) > 0;
-    if (sorted.controller->contains(id) && (is_state || is_recalled)) {
-      diagnostics.warning("solved-start",
-                          fmt::format("the first value of {} depends on an input, but generated "
-                                      "code always begins with the one that it has here",
-                                      variable.name),
-                          variable.span, "give it a start value with fixed = true");
+    if ((own != nullptr && own->kept) || law.find("next(" + variable.name + ")") != nullptr) {
+      diagnostics.warning(
+          "solved-start",
+          fmt::format("the first value of {} depends on an input, but generated code always begins "
+                      "with the one that it has here",
+                      variable.name.starts_with('$') ? "this condition" : variable.name),
+          variable.span);
     }
   }
 }

@@ -290,6 +290,25 @@ TEST(Operations, TimeIsCountedExactlyOrNeedsAHorizon) {
   EXPECT_EQ(ramp.saturations(), 1);
 }
 
+TEST(Operations, FirstValuesFollowTheFirstInputs) {
+  const std::string text = R"(input Real u(min = -4, max = 4);
+      output Real y, x; output Integer edges(start = 0, fixed = true); output Boolean on;
+    initial equation y = u; der(x) = 0; pre(on) = true;
+    equation
+      der(x) = u - x;
+      when sample(0, 1) then y = (pre(y) + u) / 2; end when;
+      when u > 1 then edges = pre(edges) + 1; end when;
+      on = u > 3 or pre(on) and u > 1;)";
+  Fixed converted(text);
+  EXPECT_EQ(once(converted, {{"u", 2}}), 2);
+  EXPECT_EQ(converted.get("x"), 2);
+  EXPECT_EQ(converted.get("edges"), 0);
+  EXPECT_EQ(converted.get("on"), 1);
+  EXPECT_EQ(once(converted, {{"u", 0}}), 1);
+  EXPECT_EQ(once(converted, {{"u", 2}}, "edges"), 1);
+  EXPECT_EQ(converted.get("on"), 0);
+}
+
 TEST(Operations, AnAssertionIsAFaultOfTheLaw) {
   Fixed converted(R"(input Real u(min = 0, max = 9); output Real y = u;
     equation assert(u < 5, "u is " + String(u));)");

@@ -1,4 +1,5 @@
 #include "lower/controller/isolate.hpp"
+#include "lower/controller/start.hpp"
 
 #include <fmt/core.h>
 
@@ -106,6 +107,7 @@ public:
       add_next_states(rate);
       find_moved(rate);
     }
+    find_starting();
     result_.foreground.insert(result_.foreground.begin(), ticks_.definitions().begin(),
                               ticks_.definitions().end());
     defer_slow_work(result_);
@@ -287,6 +289,39 @@ private:
     }
     std::ranges::copy_if(sorted_.iterated, std::back_inserter(result_.iterated),
                          [&](dae::VariableId id) { return controller_.contains(id); });
+  }
+
+  /// On its own, a block has the same inputs in its first step as at the start of a simulation.
+  void find_starting() {
+    SolvedStart start = find_solved_start(sorted_);
+    const auto is_apart = [&](const Block& block) {
+      return is_loop(block) || std::ranges::any_of(block.defines, [&](const Slice& slice) {
+               return !controller_.contains(slice.reference.variable);
+             });
+    };
+    if (start.states.empty() || controller_.basis != analysis::Controller::Basis::whole_model ||
+        result_.first_time != result_.options.start ||
+        std::ranges::any_of(start.blocks, is_apart)) {
+      return;
+    }
+
+    for (Block& block : start.blocks) {
+      block.rate = 0;
+      map_expressions(block, [&](const Expr& expr) {
+        return dae::replace(expr, [&](const Expr& node) {
+          return node.is(Op::time) ? dae::real(result_.first_time) : Expr{};
+        });
+      });
+      result_.starting.push_back(step_for(block, false));
+    }
+    for (const dae::VariableId state : start.states) {
+      const dae::VariableId holder = result_.next.contains({state}) ? result_.next[{state}] : state;
+      result_.sources[holder] = analysis::start_of(sorted_.model[state]);
+      result_.solved.push_back(state);
+    }
+    result_.started = result_.add(
+        {.name = "started", .type = dae::Type::boolean, .description = "There has been a step"});
+    result_.sources[*result_.started] = dae::boolean(false);
   }
 
   void add_next_states(int rate) {

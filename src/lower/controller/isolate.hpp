@@ -65,6 +65,11 @@ struct Isolated {
   /// The number of steps so far, where anything reads the time.
   std::optional<dae::VariableId> tick;
   std::vector<Rate> rates;
+  /// The states whose first values depend on the inputs, what the first step does to find them, and
+  /// the Boolean that says that it has.
+  std::vector<dae::VariableId> solved;
+  Steps starting;
+  std::optional<dae::VariableId> started;
   Steps foreground;
   /// What runs again within a step for as long as one of `iterated` changes, or a state is reset.
   Steps repeated;
@@ -72,7 +77,8 @@ struct Isolated {
 
   /// For each continuous state, the variable with its value at the next tick.
   PerReference<dae::VariableId> next;
-  /// For an auxiliary variable: its first value, in terms of the model's own.
+  /// For an auxiliary variable, or one that `starting` sets: its first value, in terms of the
+  /// model's own.
   std::map<dae::VariableId, dae::Expr> sources;
   /// By element. What is missing has none.
   PerReference<std::vector<law::Range>> ranges;

@@ -119,6 +119,9 @@ private:
     std::ranges::for_each(isolated_.counters,
                           [&](const auto& counter) { count(emitter.builder, counter); });
     const Variables recalled = recalled_in_foreground();
+    if (isolated_.started) {
+      write_start(emitter);
+    }
     remember(emitter, recalled);
     for_each_rate_with_states(emitter,
                               [&](int rate) { take_next_states(emitter, isolated_, rate); });
@@ -142,6 +145,45 @@ private:
     if (isolated_.tick) {
       advance_tick(emitter.builder);
     }
+  }
+
+  void write_start(Emitter& emitter) {
+    Builder& builder = emitter.builder;
+    const BufferId started = buffer_of(*isolated_.started);
+    builder.note("the first values that depend on the inputs");
+    emitter.when(builder.bit_not(builder.load(started)), [&] {
+      // Only the states last, so that no other variable is stored twice in a step.
+      const base::Override kept(emitter.private_buffers, emitter.private_buffers);
+      for (const Isolated::Step& step : isolated_.starting) {
+        for (const analysis::Slice& slice : step.block.defines) {
+          const kernel::Buffer like = unit_.program[unit_.buffer_of(slice.reference)];
+          emitter.private_buffers.try_emplace(slice.reference,
+                                              builder.local(like.name, like.type, like.size));
+        }
+        write_step(emitter, step);
+      }
+      for (const Isolated::Step& step : isolated_.starting) {
+        std::ranges::for_each(step.block.defines, [&](const analysis::Slice& slice) {
+          keep_first_value(emitter, slice);
+        });
+      }
+      builder.store(started, builder.boolean(true));
+    });
+    emitter.forget();
+  }
+
+  void keep_first_value(Emitter& emitter, const analysis::Slice& slice) {
+    const dae::VariableId state = slice.reference.variable;
+    if (slice.reference != dae::Reference{state} ||
+        std::ranges::count(isolated_.solved, state) == 0) {
+      return;
+    }
+    const auto next = isolated_.next.find({state});
+    const BufferId holder = buffer_of(next != isolated_.next.end() ? next->second : state);
+    for_each_offset(emitter.builder, slice.first, slice.count, [&](Value offset) {
+      emitter.builder.store(holder, offset,
+                            emitter.builder.load(emitter.buffer_of(slice.reference), offset));
+    });
   }
 
   [[nodiscard]] bool is_input(dae::VariableId variable) const {
