@@ -18,11 +18,9 @@ if(TRIMTAB_TESTS)
 endif()
 
 # In the order of the rows in docs/architecture.md.
-foreach(folder base dae kernel data link externals modelica analysis math law lower fixed
+foreach(folder base dae kernel data externals modelica analysis math law lower fixed link
         backend/jit backend/c backend/verilog approx driver sim deploy hil cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${folder}/CMakeLists.txt)
-    add_subdirectory(src/${folder})
-  endif()
+  add_subdirectory(src/${folder})
 endforeach()
 
 add_subdirectory(bench EXCLUDE_FROM_ALL)
