@@ -88,12 +88,16 @@ private:
   bool make_room_for_errors() {
     std::vector<std::pair<std::size_t, Interval>> soft;
     for (std::size_t index = 0; index < cells_.size(); ++index) {
-      if (has_soft_limit(index) && overflows(index)) {
-        soft.emplace_back(index, std::exchange(plan_.cells[index].limit, cells_[index].declared));
+      if (has_soft_limit(index) && cells_[index].in_feedback) {
+        soft.emplace_back(index, plan_.cells[index].limit);
       }
     }
-    if (soft.empty()) {
+    if (std::ranges::none_of(soft, [&](const auto& entry) { return overflows(entry.first); })) {
       return false;
+    }
+    // Any limit that is left in a loop would hide that it is linear.
+    for (const auto& entry : soft) {
+      plan_.cells[entry.first].limit = cells_[entry.first].declared;
     }
 
     const Premise premise = premise_for_errors(subject_, plan_, {}, true);
@@ -102,7 +106,7 @@ private:
       // One more bit of range doubles the errors. Errors beyond the range itself are not worth
       // room.
       const double room = 2.5 * errors[index].magnitude();
-      const Interval reached = premise.values[index] + Interval::within(room);
+      const Interval reached = clamped(premise.values[index], limit) + Interval::within(room);
       const bool is_useful = reached.is_finite() && errors[index].magnitude() < limit.magnitude();
       plan_.cells[index].limit =
           is_useful ? hull(limit, meet(reached, cells_[index].declared)) : limit;

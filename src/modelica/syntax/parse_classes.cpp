@@ -393,8 +393,8 @@ Argument Parser::argument(bool may_remove) {
   result.description = description(true);
   if (const Modification* annotation = result.description.annotation;
       annotation != nullptr && find_argument(annotation, "fixedpoint") == nullptr) {
-    base::fail("syntax", "the only annotation that a modifier can have is fixedpoint",
-               annotation->span);
+    expected("',' or ')' before this annotation",
+             "the only one that a modifier can have is fixedpoint");
   }
   return result;
 }
