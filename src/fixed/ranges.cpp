@@ -136,7 +136,9 @@ private:
                              shown_name(cell)),
                  cell.span);
     }
-    planned.limit = cell.declared;
+    // A counter would otherwise be bounded only by the fault at which 64 bits overflow.
+    const bool is_counter = cell.is_state() && !cell.is_real() && !cell.declared.is_finite();
+    planned.limit = is_counter ? clamped(any_integer, cell.declared) : cell.declared;
     planned.proof = Proof::declared;
     if (cell.has(Role::input) && !cell.declared.is_finite()) {
       supply(index, "is an input");
@@ -258,7 +260,11 @@ private:
     for (std::size_t index = 0; index < cells_.size(); ++index) {
       const Cell& cell = cells_[index];
       CellPlan& planned = plan_.cells[index];
-      if (!cell.is_computed() || planned.proof != Proof::declared || solution.exceeds[index]) {
+      if (!cell.is_computed() || planned.proof != Proof::declared) {
+        continue;
+      }
+      if (solution.exceeds[index]) {
+        planned.proof = planned.limit == cell.declared ? Proof::declared : Proof::assumed;
         continue;
       }
       planned.proof = Proof::proved;
