@@ -117,8 +117,8 @@ Inputs connect_inputs(dae::Model& model, std::optional<data::Signals> signals,
       continue;
     }
 
-    auto columns =
-        inputs.signals ? columns_for(model, id, *inputs.signals, sets_others) : std::vector<std::size_t>{};
+    auto columns = inputs.signals ? columns_for(model, id, *inputs.signals, sets_others)
+                                  : std::vector<std::size_t>{};
     if (!columns.empty()) {
       inputs.supplies.push_back({id, std::move(columns), analysis::is_continuous(variable)});
     } else if (variable.binding) {

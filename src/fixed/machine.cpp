@@ -195,8 +195,11 @@ private:
     const MaybePath otherwise = follow(branch, false, false);
     if (then && otherwise) {
       join(branch, *then, *otherwise, is_unsure);
-    } else if (const MaybePath& only = then ? then : otherwise; (is_reached_ = only.has_value())) {
-      join(branch, *only, *only, false);
+    } else if (!then && !otherwise) {
+      is_reached_ = false;
+    } else {
+      const Path& only = then ? *then : *otherwise;
+      join(branch, only, only, false);
       // What follows is reached by this side alone, as after a check of a subscript.
       facts_.assume(condition, then.has_value(), lasting_);
     }

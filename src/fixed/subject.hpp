@@ -78,7 +78,7 @@ public:
 
 private:
   void add_cells();
-  void add_cell(kernel::BufferId buffer, std::int64_t first, std::int64_t count);
+  void add_cell(kernel::BufferId id, std::int64_t first, std::int64_t count);
   void close_sources();
 
   std::vector<std::size_t> first_keys_;

@@ -24,10 +24,11 @@ std::string name_of(Format format) {
 
 std::string element_name(const Variable& variable, std::int64_t element) {
   std::string subscripts;
-  for (auto size = variable.shape.rbegin(); size != variable.shape.rend(); ++size) {
+  for (std::size_t dimension = variable.shape.size(); dimension-- > 0;) {
+    const std::int64_t size = variable.shape[dimension];
     subscripts =
-        fmt::format("{}{}{}", (element % *size) + 1, subscripts.empty() ? "" : ",", subscripts);
-    element /= *size;
+        fmt::format("{}{}{}", (element % size) + 1, subscripts.empty() ? "" : ",", subscripts);
+    element /= size;
   }
   if (subscripts.empty()) {
     return variable.name;

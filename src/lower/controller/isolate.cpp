@@ -168,8 +168,9 @@ private:
       }
     }
 
-    for (auto block = blocks_.rbegin(); block != blocks_.rend(); ++block) {
-      const auto* copy = block->rate ? std::get_if<Assignment>(&block->kind) : nullptr;
+    for (std::size_t index = blocks_.size(); index-- > 0;) {
+      const auto* copy =
+          blocks_[index].rate ? std::get_if<Assignment>(&blocks_[index].kind) : nullptr;
       const bool negated = copy != nullptr && copy->value.is(Op::negate);
       const auto target =
           copy != nullptr ? analysis::element_of(sorted_.model, copy->target) : std::nullopt;
