@@ -228,6 +228,13 @@ TEST(Operations, DivisionKeepsItsBitsAndSurvivesZero) {
   EXPECT_EQ(converted.saturations(), 1);
 }
 
+TEST(Operations, FactorsOfSeveralQuotientsAreGathered) {
+  Fixed converted(
+      "parameter Real k = 3; input Real a(min = 1, max = 4); output Real y = (k / a) * (2 / (a + "
+      "2));");
+  EXPECT_NEAR(once(converted, {{"a", 2}}), 0.75, 1e-3);
+}
+
 TEST(Operations, SingleWordsHoldAllWithoutDoubleProducts) {
   const Fixed converted(
       "input Real a(min = -3, max = 3), b(min = 1, max = 9); output Real y = a * b + a / b;",

@@ -171,7 +171,8 @@ bool Coefficients::is_coefficient(const Expr& expr) const {
 Expr Coefficients::without_factors(const Expr& expr, bool divides, Expr& factor, int& count) const {
   if (is_coefficient(expr)) {
     factor = divides ? factor / expr : factor * expr;
-    count += divides ? 2 : 1;
+    // The 1 of a reciprocal is what gathering leaves behind, and would be gathered for ever.
+    count += dae::as_real(expr) == 1 ? 0 : (divides ? 2 : 1);
     return {};
   }
   if (!expr.is(Op::multiply) && !expr.is(Op::divide)) {
